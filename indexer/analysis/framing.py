@@ -1,0 +1,49 @@
+"""Streaming helpers that keep memory flat however long the audio is."""
+
+from typing import Any
+
+import numpy as np
+import scipy.fft
+from numpy.typing import DTypeLike, NDArray
+
+from indexer.analysis.results import Floats
+
+
+class StreamingStft:
+    """A Hann-windowed STFT over blocks of any size. Frame `i` is centred on sample `i * hop`."""
+
+    def __init__(self, size: int, hop: int) -> None:
+        self._size, self._hop = size, hop
+        window = np.hanning(size + 1)[:-1]
+        self._window = (window * 2 / window.sum()).astype(np.float32)
+        self._pending = np.zeros(size // 2, np.float32)
+
+    def amplitudes(self, samples: Floats, *, last: bool = False) -> Floats:
+        """Return the frames that `samples` completes, shape (frames, size / 2 + 1). A full-scale sine peaks at 1."""
+        padding = np.zeros(self._size // 2 if last else 0, np.float32)
+        signal = np.concatenate([self._pending, samples, padding])
+        count = max(0, (len(signal) - self._size) // self._hop + 1)
+        self._pending = signal[count * self._hop :]
+        if not count:
+            return np.zeros((0, self._size // 2 + 1), np.float32)
+        frames = np.lib.stride_tricks.sliding_window_view(signal, self._size)[:: self._hop]
+        return np.abs(scipy.fft.rfft(frames * self._window, overwrite_x=True))
+
+
+class Rows:
+    """A matrix that grows in place: concatenating blocks at the end would need twice the memory."""
+
+    def __init__(self, width: int, dtype: DTypeLike) -> None:
+        self._width, self._dtype = width, np.dtype(dtype)
+        self._bytes = bytearray()
+
+    def append(self, rows: NDArray[Any]) -> None:
+        self._bytes += rows.astype(self._dtype, copy=False).tobytes()
+
+    def array(self) -> NDArray[Any]:
+        return np.frombuffer(self._bytes, self._dtype).reshape(-1, self._width)
+
+
+def chunks(length: int, size: int = 8192) -> list[slice]:
+    """Slices that cover `range(length)`, for work whose temporaries should not grow with the track."""
+    return [slice(start, min(start + size, length)) for start in range(0, length, size)]

@@ -1,0 +1,62 @@
+"""Pitch classes, chords and keys as values. Search imports this module, so it stays free of heavy libraries."""
+
+from dataclasses import dataclass
+
+PITCH_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+# The spellings most often seen on chord charts and key signatures.
+ROOT_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
+NO_CHORD = "N"
+
+# Harte's shorthand: semitones above the root, and the triad that the quality extends.
+QUALITIES: dict[str, tuple[tuple[int, ...], str]] = {
+    "maj": ((0, 4, 7), "maj"),
+    "min": ((0, 3, 7), "min"),
+    "dim": ((0, 3, 6), "dim"),
+    "aug": ((0, 4, 8), "aug"),
+    "sus2": ((0, 2, 7), "sus2"),
+    "sus4": ((0, 5, 7), "sus4"),
+    "7": ((0, 4, 7, 10), "maj"),
+    "maj7": ((0, 4, 7, 11), "maj"),
+    "min7": ((0, 3, 7, 10), "min"),
+    "hdim7": ((0, 3, 6, 10), "dim"),
+    "dim7": ((0, 3, 6, 9), "dim"),
+}
+BASS_DEGREES = ("1", "b2", "2", "b3", "3", "4", "b5", "5", "#5", "6", "b7", "7")
+
+
+def pitch_class(name: str) -> int:
+    """Return 0 for C up to 11 for B, from a letter followed by any number of `#` or `b`."""
+    return (PITCH_NAMES.index(name[0].upper()) + name[1:].count("#") - name[1:].count("b")) % 12
+
+
+@dataclass(frozen=True)
+class Chord:
+    root: int
+    quality: str
+    bass: int = 0
+    """Semitones from the root up to the bass note."""
+
+    @property
+    def triad(self) -> str:
+        return QUALITIES[self.quality][1]
+
+    @property
+    def pitch_classes(self) -> tuple[int, ...]:
+        return tuple((self.root + step) % 12 for step in QUALITIES[self.quality][0])
+
+    @property
+    def label(self) -> str:
+        """The Harte label, such as `A:min7` or `C:maj/3`."""
+        inversion = f"/{BASS_DEGREES[self.bass]}" if self.bass else ""
+        return f"{ROOT_NAMES[self.root]}:{self.quality}{inversion}"
+
+
+@dataclass(frozen=True)
+class Key:
+    tonic: int
+    mode: str
+    """`major` or `minor`."""
+
+    @property
+    def name(self) -> str:
+        return f"{ROOT_NAMES[self.tonic]} {self.mode}"

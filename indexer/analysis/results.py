@@ -1,0 +1,80 @@
+"""What the per-track analyses return. Times are seconds from the start of the track."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.analysis.harmony import NO_CHORD, Chord
+
+Floats = NDArray[np.float32]
+Times = NDArray[np.float64]
+
+MOODS = ("bright", "lively", "up-tempo", "light", "calm", "powerful", "fresh")
+
+
+@dataclass(frozen=True)
+class Span:
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True)
+class Pulse:
+    tempo_bpm: float
+    beats_s: Times
+    downbeats_s: Times
+    """The beats that start a bar; empty when the bars are unknown."""
+    beats_per_bar: int | None
+
+
+@dataclass(frozen=True)
+class ChordSegment(Span):
+    chord: Chord | None
+
+    @property
+    def label(self) -> str:
+        return self.chord.label if self.chord else NO_CHORD
+
+
+@dataclass(frozen=True)
+class Group(Span):
+    children: tuple["Group", ...] = ()
+    """Either none, or two or more that tile the group in order."""
+
+
+@dataclass(frozen=True)
+class Section(Span):
+    label: str
+
+
+@dataclass(frozen=True)
+class Grouping:
+    tree: Group
+    sections: tuple[Section, ...]
+
+
+@dataclass(frozen=True)
+class Episode:
+    pitches: tuple[int, ...]
+    """Pitch classes, 0 for C."""
+    score: float
+    occurrences: tuple[Span, ...]
+
+
+@dataclass(frozen=True)
+class Refrain:
+    preview: Span
+    occurrences: tuple[Span, ...]
+    """Empty when the piece has no refrain."""
+    episodes: tuple[Episode, ...]
+
+
+@dataclass(frozen=True)
+class Moods:
+    scores: Floats
+    """Shape (7,), from 0 to 1, in the order of `MOODS`."""
+    course_s: Times
+    """Shape (excerpts,): the middle of each excerpt."""
+    course: Floats
+    """Shape (excerpts, 7)."""

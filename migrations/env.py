@@ -1,0 +1,29 @@
+"""Alembic's entry point, for Sabi itself and for `alembic revision --autogenerate`."""
+
+from typing import Any, Literal
+
+from alembic import context
+from sqlalchemy import Connection, TypeDecorator
+
+from models import Base
+from models.catalogue import open_catalogue
+
+
+def render_plain_types(kind: str, item: Any, _context: object) -> str | Literal[False]:
+    """Keep migrations free of the models' own types, which may change after a migration is released."""
+    return f"sa.{item.impl!r}" if kind == "type" and isinstance(item, TypeDecorator) else False
+
+
+def run(connection: Connection) -> None:
+    context.configure(
+        connection=connection, target_metadata=Base.metadata, render_as_batch=True, render_item=render_plain_types
+    )
+    with context.begin_transaction():
+        context.run_migrations()
+
+
+if "connection" in context.config.attributes:
+    run(context.config.attributes["connection"])
+else:
+    with open_catalogue().engine.begin() as own_connection:
+        run(own_connection)

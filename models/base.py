@@ -1,0 +1,69 @@
+"""The declarative base and the column types that the tables share."""
+
+import re
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Dialect, Double, ForeignKey, LargeBinary, MetaData, Text, TypeDecorator
+from sqlalchemy.orm import DeclarativeBase, mapped_column
+
+TrackKey = Annotated[int, mapped_column(ForeignKey("tracks.id", ondelete="CASCADE"), primary_key=True, sort_order=-1)]
+# Small rows that are read by track are stored in their primary key, which saves SQLite a second index.
+CLUSTERED = {"sqlite_with_rowid": False}
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "pk": "pk_%(table_name)s",
+        }
+    )
+    type_annotation_map: ClassVar = {str: Text, float: Double}
+
+
+class FilePath(TypeDecorator[str]):
+    """A path as text. A byte that is not UTF-8, which no database accepts, is stored as U+10FF00 plus its value."""
+
+    impl = Text
+    cache_ok = True
+    _RAW = re.compile("[\udc80-\udcff\U0010ff80-\U0010ffff]")
+    _ESCAPED = re.compile("[\U0010ff80-\U0010ffff]+")
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        def escape(found: re.Match[str]) -> str:
+            return "".join(chr(0x10FF00 + byte) for byte in found[0].encode(errors="surrogateescape"))
+
+        return value and self._RAW.sub(escape, value)
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> str | None:
+        def unescape(found: re.Match[str]) -> str:
+            return bytes(ord(character) - 0x10FF00 for character in found[0]).decode(errors="surrogateescape")
+
+        return value if value is None or value.isascii() else self._ESCAPED.sub(unescape, value)
+
+
+class Packed(TypeDecorator[NDArray[Any]]):
+    """A little-endian array, flat or with a fixed number of columns."""
+
+    impl = LargeBinary
+    cache_ok = True
+
+    def __init__(self, dtype: str, columns: int | None = None) -> None:
+        super().__init__()
+        self.dtype, self.columns = dtype, columns
+
+    def process_bind_param(self, value: NDArray[Any] | None, dialect: Dialect) -> bytes | None:
+        return None if value is None else np.asarray(value).astype(self.dtype).tobytes()
+
+    def process_result_value(self, value: bytes | None, dialect: Dialect) -> NDArray[Any] | None:
+        if value is None:
+            return None
+        flat = np.frombuffer(value, self.dtype)
+        return flat if self.columns is None else flat.reshape(-1, self.columns)
+
+    def compare_values(self, x: Any, y: Any) -> bool:
+        return x is y

@@ -1,0 +1,78 @@
+"""Where the catalogue lives, and opening it."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import platformdirs
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.orm import Session
+
+from models.errors import CatalogueError
+from models.upgrade import ensure_current_schema
+
+_BUSY_TIMEOUT_S = 60
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    home: Path
+    """The data folder: the SQLite file, faiss indexes and caches."""
+    engine: Engine
+
+    def reading(self) -> Session:
+        """A session that sees one consistent state and never blocks a writer. Use it in a `with`."""
+        return Session(self.engine)
+
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        """One transaction, committed if the block ends without an error."""
+        with Session(self.engine.execution_options(writing=True), expire_on_commit=False) as session, session.begin():
+            yield session
+
+
+def open_catalogue(home: Path | None = None, database_url: str | None = None) -> Catalogue:
+    """Open the catalogue, creating or migrating it first. With no `home`, the environment says where it is."""
+    if home is None:
+        home = Path(os.environ.get("SABI_HOME") or platformdirs.user_data_dir("sabi", appauthor=False))
+        database_url = os.environ.get("SABI_DATABASE_URL")
+    home = home.expanduser().absolute()
+    try:
+        home.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CatalogueError(f"Cannot use {home} as the data folder: {error.strerror}. Set SABI_HOME.") from error
+    try:
+        url = make_url(database_url) if database_url else URL.create("sqlite", database=str(home / "sabi.db"))
+        engine = make_engine(url)
+    except ArgumentError as error:
+        raise CatalogueError("SABI_DATABASE_URL is not a database URL, such as sqlite:////data/sabi.db.") from error
+    try:
+        ensure_current_schema(engine, home)
+    except DBAPIError as error:
+        raise CatalogueError(f"Cannot open the database {url.database}: {error.orig}") from error
+    return Catalogue(home, engine)
+
+
+def make_engine(url: URL) -> Engine:
+    engine = create_engine(url)
+    if engine.dialect.name == "sqlite":
+        event.listen(engine, "connect", _configure_sqlite)
+        event.listen(engine, "begin", _begin_sqlite)
+    return engine
+
+
+def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    # The driver's own transaction handling leaves reads and schema changes outside any transaction.
+    connection.isolation_level = None
+    connection.execute(f"PRAGMA busy_timeout = {_BUSY_TIMEOUT_S * 1000}")
+    connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute("PRAGMA synchronous = NORMAL")
+
+
+def _begin_sqlite(connection: Connection) -> None:
+    # A writer takes its lock first: one that upgrades from reading fails at once instead of waiting.
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writing") else "BEGIN")

@@ -1,0 +1,18 @@
+"""The one spelling in which stored text and typed text are compared."""
+
+import re
+import unicodedata
+
+# Only the Latin, Greek and Cyrillic accents go: in kana a voicing mark makes another word.
+_ACCENTS = re.compile("[\u0300-\u036f]")
+# Letters that Unicode does not decompose but people type without their stroke or ligature, and curly quotes.
+_PLAIN = str.maketrans(
+    {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th", "’": "'", "‘": "'"}
+)
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+
+
+def fold(text: str) -> str:
+    """Make text blind to case, accents, character width and runs of spaces or underscores."""
+    bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", _UNSTORABLE.sub(" ", text)).casefold())
+    return " ".join(unicodedata.normalize("NFC", bare).translate(_PLAIN).replace("_", " ").split())

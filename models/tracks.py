@@ -1,0 +1,95 @@
+"""Tracks, their tags, and how far their analysis got."""
+
+from sqlalchemy import BigInteger, ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from models.base import CLUSTERED, Base, FilePath, TrackKey
+
+
+class Track(Base):
+    __tablename__ = "tracks"
+    # AUTOINCREMENT: the id of a forgotten track never comes to mean another one.
+    __table_args__ = (UniqueConstraint("path", "cue_number"), {"sqlite_autoincrement": True})
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    path: Mapped[str] = mapped_column(FilePath)
+    cue_number: Mapped[int] = mapped_column(default=0)
+    """The track's place among those cut from its file by a cue sheet; 0 for a whole file."""
+    offset_s: Mapped[float] = mapped_column(default=0.0)
+    duration_s: Mapped[float]
+    file_stamp: Mapped[str]
+    """Size and modification time when the file was last read."""
+    audio_hash: Mapped[str] = mapped_column(index=True)
+    missing: Mapped[bool] = mapped_column(default=False)
+    warning: Mapped[str | None]
+    copy_of: Mapped[int | None] = mapped_column(ForeignKey("tracks.id", ondelete="SET NULL"), index=True)
+
+    title: Mapped[str]
+    artist: Mapped[str | None]
+    album: Mapped[str | None]
+    album_artist: Mapped[str | None]
+    composer: Mapped[str | None]
+    genre: Mapped[str | None]
+    year: Mapped[int | None]
+    disc_number: Mapped[int | None]
+    track_number: Mapped[int | None]
+    work: Mapped[str | None]
+    movement: Mapped[str | None]
+    musicbrainz_work_id: Mapped[str | None]
+    musicbrainz_recording_id: Mapped[str | None]
+
+    level_dbfs: Mapped[float | None]
+    tuning_cents: Mapped[float | None]
+    tempo_bpm: Mapped[float | None]
+    beats_per_bar: Mapped[int | None]
+    key_tonic: Mapped[int | None]
+    """0 for C up to 11 for B."""
+    key_mode: Mapped[str | None]
+
+
+class TrackText(Base):
+    """Tags and file names as `models.text.fold` leaves them, for searching."""
+
+    __tablename__ = "track_texts"
+
+    track_id: Mapped[TrackKey]
+    anywhere: Mapped[str]
+    """Every tag, the file's name and its two nearest folders, one to a line."""
+    title: Mapped[str]
+    artist: Mapped[str]
+    album: Mapped[str]
+    composer: Mapped[str]
+    genre: Mapped[str]
+
+
+class StageRun(Base):
+    __tablename__ = "stage_runs"
+    __table_args__ = CLUSTERED
+
+    track_id: Mapped[TrackKey]
+    stage: Mapped[str] = mapped_column(primary_key=True)
+    method: Mapped[str]
+    version: Mapped[int]
+    inputs: Mapped[int] = mapped_column(BigInteger)
+    """A checksum of the methods and versions of all that the stage was computed from."""
+    status: Mapped[str]
+    """`done`, `empty` (no answer, as for the tempo of silence) or `failed`."""
+    error: Mapped[str | None]
+
+
+class Failure(Base):
+    """A file or folder that could not be read."""
+
+    __tablename__ = "failures"
+
+    path: Mapped[str] = mapped_column(FilePath, primary_key=True)
+    file_stamp: Mapped[str]
+    reason: Mapped[str]
+
+
+class LibraryFolder(Base):
+    """A folder that was given to `index`."""
+
+    __tablename__ = "library_folders"
+
+    path: Mapped[str] = mapped_column(FilePath, primary_key=True)
