@@ -1,0 +1,104 @@
+"""The spectrogram's texture per beat: statistics of grey-level co-occurrence, after Sawada, Takegawa and Hirata."""
+
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.analysis.results import Floats, Pulse, Times
+from indexer.analysis.spectra import IMAGE_RATE_HZ, Spectra
+
+FEATURES = ("contrast", "dissimilarity", "homogeneity", "asm", "correlation")
+DIRECTIONS = ((1, 0), (1, 1), (0, 1), (1, -1))
+"""Steps in (frames, semitones) from a pixel to its partner: 0, 45, 90 and 135 degrees."""
+
+_GREYS = 256
+_STEP_WITHOUT_BEATS_S = 0.5
+# A slower pulse still leaves a piece whole; a gap of this many beats is a passage that has none.
+_GAP_BEATS = 2.5
+
+
+@dataclass(frozen=True)
+class Texture:
+    edges_s: Times
+    """Shape (strips + 1,), rising from 0 to the track's duration."""
+    values: Floats
+    """Shape (strips, 4, 5): the raw FEATURES in each of the DIRECTIONS."""
+
+
+def measure_texture(spectra: Spectra, pulse: Pulse | None) -> Texture | None:
+    """The texture of each beat, or None for silence."""
+    if spectra.is_silent or spectra.duration_s <= 0:
+        return None
+    edges_s = beat_edges(pulse, spectra.duration_s)
+    return Texture(edges_s, beat_textures(spectra, edges_s))
+
+
+def beat_edges(pulse: Pulse | None, duration_s: float) -> Times:
+    """Cut 0..duration_s at the beats, and on a regular grid wherever there are none."""
+    beats_s = pulse.beats_s if pulse else np.zeros(0)
+    step_s = float(np.median(np.diff(beats_s))) if len(beats_s) > 1 else _STEP_WITHOUT_BEATS_S
+    # A sliver at either end has too few pixels to have a texture.
+    inside = (beats_s > step_s / 4) & (beats_s < duration_s - step_s / 4)
+    edges_s = np.unique(np.concatenate([[0.0], beats_s[inside], [duration_s]]))
+    steps = np.diff(edges_s) / step_s
+    parts = np.where(steps > _GAP_BEATS, np.rint(steps), 1)
+    positions = np.concatenate([[0], np.cumsum(parts)])
+    return np.interp(np.arange(positions[-1] + 1), positions, edges_s)
+
+
+def beat_textures(spectra: Spectra, edges_s: Times) -> Floats:
+    """The raw FEATURES of the strips between `edges_s`, shape (strips, 4, 5).
+
+    A strip with no pair of pixels, or of one grey, has no contrast and a homogeneity, ASM and correlation of 1.
+    """
+    frames = np.clip(np.rint(np.asarray(edges_s) * IMAGE_RATE_HZ), 0, len(spectra.image)).astype(np.int64)
+    return _measure_strips(spectra.image, frames)
+
+
+@numba.njit(cache=True)
+def _measure_strips(image: NDArray[np.uint8], frames: NDArray[np.int64]) -> Floats:
+    values = np.zeros((max(len(frames) - 1, 0), len(DIRECTIONS), len(FEATURES)), np.float32)
+    counts = np.zeros(_GREYS * _GREYS, np.uint32)
+    for strip in range(len(values)):
+        for direction, (later, higher) in enumerate(DIRECTIONS):
+            _measure(image[frames[strip] : frames[strip + 1]], later, higher, counts, values[strip, direction])
+    return values
+
+
+@numba.njit(cache=True)
+def _measure(strip: NDArray[np.uint8], later: int, higher: int, counts: NDArray[np.uint32], out: Floats) -> None:
+    """Accumulate each statistic pair by pair: a beat has ten times fewer pairs than its matrix has cells."""
+    counts[:] = 0
+    differences = np.zeros(_GREYS, np.int64)
+    sum_a = sum_b = sum_aa = sum_bb = repeats = np.int64(0)
+    low, high = max(0, -higher), strip.shape[1] - max(0, higher)
+    for frame in range(len(strip) - later):
+        first, second = strip[frame, low:high], strip[frame + later, low + higher : high + higher]
+        for row in range(len(first)):
+            a, b = np.int64(first[row]), np.int64(second[row])
+            cell = np.uint32(a * _GREYS + b)
+            repeats += np.int64(counts[cell])
+            counts[cell] += np.uint32(1)
+            differences[np.uint32(max(a, b) - min(a, b))] += 1
+            sum_a += a
+            sum_b += b
+            sum_aa += a * a
+            sum_bb += b * b
+    pairs = float(differences.sum())
+    if not pairs:
+        out[2:] = 1
+        return
+    contrast = dissimilarity = homogeneity = 0.0
+    for gap in range(_GREYS):
+        share = differences[gap] / pairs
+        contrast += share * gap * gap
+        dissimilarity += share * gap
+        homogeneity += share / (1 + gap * gap)
+    mean_a, mean_b = sum_a / pairs, sum_b / pairs
+    variance_a, variance_b = sum_aa / pairs - mean_a**2, sum_bb / pairs - mean_b**2
+    covariance = (variance_a + variance_b + (mean_a - mean_b) ** 2 - contrast) / 2
+    out[0], out[1], out[2] = contrast, dissimilarity, homogeneity
+    out[3] = (2 * repeats + pairs) / pairs**2
+    out[4] = covariance / np.sqrt(variance_a * variance_b) if min(variance_a, variance_b) > 1e-9 else 1.0
