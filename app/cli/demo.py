@@ -1,0 +1,18 @@
+"""The `demo` command."""
+
+from pathlib import Path
+
+import click
+
+
+@click.command("demo")
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+def command(folder: Path) -> None:
+    """Compose a small synthetic library in FOLDER, to try Sabi without music of your own.
+
+    Files that are already there are left as they are.
+    """
+    from indexer.demo.library import compose_library
+
+    songs = compose_library(folder.expanduser())
+    click.echo(f"{len(songs)} synthetic songs are in {click.format_filename(folder)}. README.txt lists their chords.")

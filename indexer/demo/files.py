@@ -1,0 +1,57 @@
+"""Samples into audio files, through FFmpeg's encoders."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import av
+import numpy as np
+from numpy.typing import ArrayLike
+
+from indexer.analysis.framing import chunks
+
+_CODECS = {
+    ".aac": "aac",
+    ".aif": "pcm_s16be",
+    ".aiff": "pcm_s16be",
+    ".flac": "flac",
+    ".m4a": "aac",
+    ".mp3": "libmp3lame",
+    ".ogg": "libvorbis" if "libvorbis" in av.codecs_available else "libopus",
+    ".opus": "libopus",
+    ".wav": "pcm_s16le",
+    ".wma": "wmav2",
+}
+_LAYOUTS = {1: "mono", 2: "stereo", 6: "5.1"}
+_BITS_PER_CHANNEL_S = 64000
+
+
+def write_audio(
+    path: Path,
+    samples: ArrayLike,
+    sample_rate: int,
+    *,
+    tags: Mapping[str, str] | None = None,
+    codec: str | None = None,
+) -> None:
+    """Write mono or (channels, n) samples in the format that the extension names.
+
+    Tags and codecs go by FFmpeg's names. A codec that lacks the sample rate gets the next one up.
+    """
+    channels = np.atleast_2d(np.asarray(samples, np.float32))
+    layout = _LAYOUTS.get(len(channels), f"{len(channels)}c")
+    # The prefix stops FFmpeg from taking a colon in the name for a protocol.
+    with av.open(f"file:{path}", "w", container_options={"fflags": "+bitexact"}) as container:
+        codec = codec or _CODECS.get(path.suffix.lower(), container.default_audio_codec)
+        rates = av.Codec(codec, "w").audio_rates or [sample_rate]
+        rate = min((rate for rate in rates if rate >= sample_rate), default=max(rates))
+        stream = container.add_stream(codec, rate=rate, layout=layout)
+        assert isinstance(stream, av.AudioStream)
+        stream.bit_rate = _BITS_PER_CHANNEL_S * len(channels)
+        container.metadata.update(tags or {})
+        container.start_encoding()
+        for block in chunks(channels.shape[1], 2**16):
+            interleaved = np.ascontiguousarray(channels[:, block].T).reshape(1, -1)
+            frame = av.AudioFrame.from_ndarray(interleaved, format="flt", layout=layout)
+            frame.sample_rate, frame.pts = sample_rate, block.start
+            container.mux(stream.encode(frame))
+        container.mux(stream.encode(None))

@@ -1,0 +1,101 @@
+"""A folder of synthetic songs to try Sabi on."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from indexer.demo.composer import Part, Song, compose
+from indexer.demo.files import write_audio
+from models.errors import SabiError
+
+_SAMPLE_RATE = 32000
+_NOTICE = "Synthetic music, composed and played by the `sabi demo` command."
+
+
+@dataclass(frozen=True)
+class Piece:
+    title: str
+    style: str
+    key: str
+    tempo_bpm: int
+    verse: str
+    refrain: str
+    form: str
+    """Letters for the parts: an intro, verses, refrains and an outro."""
+    verse_bars: int = 8
+    refrain_bars: int = 8
+
+    def song(self, sample_rate: int = _SAMPLE_RATE) -> Song:
+        home = "I" if self.key.endswith("major") else "i"
+        parts = {
+            "i": Part("intro", self.verse, 4, 0.45, melody=False),
+            "v": Part("verse", self.verse, self.verse_bars, 0.65),
+            "r": Part("refrain", self.refrain, self.refrain_bars, 1.0),
+            "o": Part("outro", home, 1, 0.45),
+        }
+        return compose(
+            [parts[letter] for letter in self.form],
+            tempo_bpm=self.tempo_bpm,
+            key=self.key,
+            style=self.style,
+            seed=self.tempo_bpm,
+            sample_rate=sample_rate,
+        )
+
+
+PIECES = (
+    Piece("Morning Tram", "pop", "C major", 124, "I vi ii V", "I V vi IV", "ivrvro"),
+    Piece("Royal Road", "dance", "E major", 140, "vi IV V I", "IV V iii vi IV V I I", "ivrvrro"),
+    Piece("Corner Cafe", "jazz", "F major", 112, "Imaj7 vi7 IVmaj7 V7", "ii7 V7 Imaj7 Imaj7", "ivrvro"),
+    Piece("Paper Lantern Waltz", "waltz", "G major", 132, "I I V7 V7 V7 V7 I I", "IV I V7 I", "ivrvro", 16, 12),
+    Piece("Still Water", "ambient", "Eb major", 66, "I IV I V", "vi IV I V", "ivrvro", 4, 4),
+    Piece("Night Rain", "ballad", "A minor", 76, "i iv VII III", "VI VII i i VI VII III V", "vrvro", 4),
+    Piece("Iron Bridge", "rock", "E minor", 152, "i i VI VII", "i VI III VII", "ivrvrro"),
+    Piece("Lemon Soda", "dance", "A major", 128, "I vi IV V", "I V vi IV", "irvrvro"),
+)
+
+
+def compose_library(folder: Path) -> list[Path]:
+    """Write the songs that `folder` lacks, and return the paths of all. No existing file is ever changed."""
+    paths = [folder / f"{number:02} {piece.title} (synthetic).flac" for number, piece in enumerate(PIECES, 1)]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for number, (piece, path) in enumerate(zip(PIECES, paths, strict=True), 1):
+            if _is_free(path):
+                _write_piece(piece, number, path)
+        if _is_free(readme := folder / "README.txt"):
+            readme.write_text(_readme(), encoding="utf-8")
+    except OSError as error:
+        raise SabiError(f"Cannot write the demo library to {folder}: {error.strerror}.") from error
+    return paths
+
+
+def _is_free(path: Path) -> bool:
+    return not (path.exists() or path.is_symlink())
+
+
+def _write_piece(piece: Piece, number: int, path: Path) -> None:
+    song = piece.song()
+    tags = {
+        "title": piece.title,
+        "artist": "Sabi Synthesiser",
+        "album": "Synthetic Demo Songs",
+        "genre": f"Synthetic {piece.style}",
+        "track": str(number),
+        "comment": _NOTICE,
+    }
+    # An interrupted run must not leave half a song, which the next run would keep.
+    with TemporaryDirectory(prefix=".sabi-demo-", dir=path.parent) as scratch:
+        draft = Path(scratch, path.name)
+        write_audio(draft, song.samples, song.sample_rate, tags=tags)
+        shutil.move(draft, path)
+
+
+def _readme() -> str:
+    entries = [
+        f"{piece.title}: {piece.style}, {piece.key}, {piece.tempo_bpm} BPM\n"
+        f"  verse:   {piece.verse}\n  refrain: {piece.refrain}\n"
+        for piece in PIECES
+    ]
+    return "\n".join([f"{_NOTICE}\nNobody performed it. You may delete it at any time.\n", *entries])
