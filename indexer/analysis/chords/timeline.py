@@ -1,0 +1,36 @@
+"""From stretches of sound and their chords to one timeline without gaps."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from indexer.analysis.chords.chroma import sounding_frames
+from indexer.analysis.pitch import PITCH_RATE_HZ
+from indexer.analysis.results import ChordSegment, Span
+from indexer.analysis.spectra import Spectra
+
+
+def sounding_spans(spectra: Spectra) -> list[Span]:
+    """The stretches between silences."""
+    sounding = sounding_frames(spectra)
+    edges = np.flatnonzero(np.diff(sounding, prepend=False, append=False))
+    times_s = np.where(edges < len(sounding), np.maximum(edges - 0.5, 0) / PITCH_RATE_HZ, spectra.duration_s)
+    return [Span(start_s, end_s) for start_s, end_s in times_s.reshape(-1, 2).tolist()]
+
+
+def tile(segments: Iterable[ChordSegment], duration_s: float) -> tuple[ChordSegment, ...]:
+    """Cover 0 to `duration_s`: fill the gaps between ordered segments with no chord, and merge equal neighbours."""
+    tiles: list[ChordSegment] = []
+
+    def extend(segment: ChordSegment) -> None:
+        if segment.end_s > segment.start_s:
+            start_s = tiles.pop().start_s if tiles and tiles[-1].chord == segment.chord else segment.start_s
+            tiles.append(ChordSegment(start_s, segment.end_s, segment.chord))
+
+    reached_s = 0.0
+    for segment in segments:
+        extend(ChordSegment(reached_s, segment.start_s, None))
+        extend(segment)
+        reached_s = segment.end_s
+    extend(ChordSegment(reached_s, duration_s, None))
+    return tuple(tiles)

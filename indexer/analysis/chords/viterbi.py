@@ -1,0 +1,77 @@
+"""The segmental Viterbi search: equation 1 of Hiraga, Yamada and Kitawaki."""
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.analysis.chords.lattice import Lattice
+from indexer.analysis.pitch import PITCH_RATE_HZ
+from indexer.analysis.results import Floats, Times
+
+BIGRAM_WEIGHT = 0.5
+
+
+def chroma_integral(chroma: Floats, times_s: Times) -> NDArray[np.float64]:
+    """(times, 12): running sums at ascending times, whose differences are the chroma between those times."""
+    first = min(int(times_s[0] * PITCH_RATE_HZ), len(chroma) - 1)
+    frames = chroma[first : int(times_s[-1] * PITCH_RATE_HZ) + 2]
+    sums = np.cumsum(np.pad(frames, ((1, 0), (0, 0))), axis=0, dtype=np.float64)
+    frame_edges_s = (first - 0.5 + np.arange(len(sums))) / PITCH_RATE_HZ
+    return np.column_stack([np.interp(times_s, frame_edges_s, column) for column in sums.T])
+
+
+def decode(chroma: Floats, lattice: Lattice, templates: Floats, bigram: Floats) -> list[tuple[float, float, int]]:
+    """The cheapest chain of (start_s, end_s, index of the template) through the lattice.
+
+    A segment costs (1 - cosine to its template) x (1 + BIGRAM_WEIGHT x (1 - probability)) x its length. `bigram` holds
+    the probabilities, shape (templates + 1, templates); its last row is for the opening chord.
+    """
+    times_s = lattice.boundaries_s
+    factors = 1 + BIGRAM_WEIGHT * (1 - bigram.astype(np.float64))
+    totals, starts, previous = _search(chroma_integral(chroma, times_s), times_s, lattice.segments, templates, factors)
+    path = []
+    end, chord = len(times_s) - 1, int(totals[-1].argmin())
+    while end:
+        start = int(starts[end, chord])
+        path.append((float(times_s[start]), float(times_s[end]), chord))
+        end, chord = start, int(previous[end, chord])
+    return path[::-1]
+
+
+# The bigram scales a segment's cost and is not added to it, so no ordinary Viterbi routine fits. In NumPy the steps
+# are too small to vectorise well.
+@numba.njit(cache=True)
+def _search(
+    integral: NDArray[np.float64],
+    times_s: Times,
+    segments: NDArray[np.int32],
+    templates: Floats,
+    factors: NDArray[np.float64],
+) -> tuple[NDArray[np.float64], NDArray[np.int32], NDArray[np.int16]]:
+    """Per boundary and chord that ends there: the least total cost, that segment's start, and the chord before it."""
+    chords = len(templates)
+    totals = np.full((len(times_s), chords + 1), np.inf)
+    totals[0, chords] = 0.0
+    starts = np.zeros((len(times_s), chords), np.int32)
+    previous = np.zeros((len(times_s), chords), np.int16)
+    chroma = np.empty(12)
+    for segment in range(len(segments)):
+        start, end = segments[segment, 0], segments[segment, 1]
+        squares = 1e-24
+        for pitch in range(12):
+            chroma[pitch] = integral[end, pitch] - integral[start, pitch]
+            squares += chroma[pitch] ** 2
+        norm = np.sqrt(squares)
+        for chord in range(chords):
+            product = 0.0
+            for pitch in range(12):
+                product += chroma[pitch] * templates[chord, pitch]
+            cost = (1 - product / norm) * (times_s[end] - times_s[start])
+            least = totals[end, chord]
+            for before in range(chords + 1):
+                total = totals[start, before] + cost * factors[before, chord]
+                if total < least:
+                    least = total
+                    starts[end, chord], previous[end, chord] = start, before
+            totals[end, chord] = least
+    return totals, starts, previous
