@@ -1,0 +1,1 @@
+"""Grouping trees and the labelled sections cut from them."""

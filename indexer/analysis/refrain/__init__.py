@@ -1,0 +1,1 @@
+"""Refrains, their occurrences and previews."""

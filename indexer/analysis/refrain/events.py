@@ -1,0 +1,60 @@
+"""A track as eighth-note slots, and the sequence of pitch events in them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.analysis.pitch import PITCH_RATE_HZ, fold_octaves
+from indexer.analysis.results import Floats, Pulse, Span, Times
+from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.texture import beat_edges
+
+Events = NDArray[np.int8]
+NO_EVENT = -1
+SLOTS_PER_BEAT = 2
+
+# From G3 up: below it the bass, which repeats all through a song, would win most slots.
+_LOWEST_NOTE = 55
+_SILENT_DB = -45.0
+
+
+@dataclass(frozen=True)
+class Slots:
+    edges_s: Times
+    """Shape (slots + 1,); every second edge is a beat."""
+    chroma: Floats
+    """Shape (slots, 12): power per pitch class from C, and zero in silence."""
+    loudness_db: Floats
+    """Shape (slots,), against the track's level."""
+
+    def span(self, start: int, stop: int) -> Span:
+        return Span(float(self.edges_s[start]), float(self.edges_s[stop]))
+
+    def count_in(self, seconds: float) -> int:
+        """How many slots make the whole number of beats that lasts about so long."""
+        beat_s = SLOTS_PER_BEAT * float(np.median(np.diff(self.edges_s)))
+        return SLOTS_PER_BEAT * max(1, round(seconds / beat_s))
+
+
+def measure_slots(spectra: Spectra, pulse: Pulse | None) -> Slots:
+    beats_s = beat_edges(pulse, spectra.duration_s)
+    beats = np.arange(len(beats_s))
+    edges_s = np.interp(np.arange(beats[-1] * SLOTS_PER_BEAT + 1) / SLOTS_PER_BEAT, beats, beats_s)
+    chroma = _means(fold_octaves(np.square(spectra.pitch.notes), lowest_note=_LOWEST_NOTE), edges_s * PITCH_RATE_HZ)
+    loudness_db = 10 * np.log10(_means(10 ** (spectra.loudness_db[:, None] / 10), edges_s * FRAME_RATE_HZ)[:, 0])
+    chroma[loudness_db < _SILENT_DB] = 0
+    return Slots(edges_s, chroma, loudness_db)
+
+
+def _means(frames: Floats, edges: Times) -> Floats:
+    """Mean of the frames between fractional frame numbers; at least the nearest frame."""
+    starts = np.minimum(np.ceil(edges[:-1]).astype(int), len(frames) - 1)
+    counts = np.maximum(np.diff(starts, append=len(frames)), 1)
+    return (np.add.reduceat(frames, starts, axis=0) / counts[:, None]).astype(np.float32)
+
+
+def onset_events(chroma: Floats) -> Events:
+    """Each slot's strongest pitch class, or NO_EVENT where that is held over or nothing sounds."""
+    strongest = np.where(chroma.any(axis=1), chroma.argmax(axis=1), NO_EVENT)
+    return np.where(np.diff(strongest, prepend=NO_EVENT) != 0, strongest, NO_EVENT).astype(np.int8)
