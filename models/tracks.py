@@ -1,6 +1,6 @@
 """Tracks, their tags, and how far their analysis got."""
 
-from sqlalchemy import BigInteger, ForeignKey, UniqueConstraint
+from sqlalchemy import BigInteger, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
 from models.base import CLUSTERED, Base, FilePath, TrackKey
@@ -9,7 +9,7 @@ from models.base import CLUSTERED, Base, FilePath, TrackKey
 class Track(Base):
     __tablename__ = "tracks"
     # AUTOINCREMENT: the id of a forgotten track never comes to mean another one.
-    __table_args__ = (UniqueConstraint("path", "cue_number"), {"sqlite_autoincrement": True})
+    __table_args__ = (Index("ix_tracks_path", "path"), {"sqlite_autoincrement": True})
 
     id: Mapped[int] = mapped_column(primary_key=True)
     path: Mapped[str] = mapped_column(FilePath)
@@ -70,8 +70,8 @@ class StageRun(Base):
     stage: Mapped[str] = mapped_column(primary_key=True)
     method: Mapped[str]
     version: Mapped[int]
-    inputs: Mapped[int] = mapped_column(BigInteger)
-    """A checksum of the methods and versions of all that the stage was computed from."""
+    signature: Mapped[int] = mapped_column(BigInteger)
+    """A checksum of this method and version, and of the signatures of the stage's inputs."""
     status: Mapped[str]
     """`done`, `empty` (no answer, as for the tempo of silence) or `failed`."""
     error: Mapped[str | None]

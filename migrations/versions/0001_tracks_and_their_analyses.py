@@ -53,12 +53,12 @@ def upgrade() -> None:
         sa.Column("key_mode", sa.Text(), nullable=True),
         sa.ForeignKeyConstraint(["copy_of"], ["tracks.id"], name=op.f("fk_tracks_copy_of"), ondelete="SET NULL"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_tracks")),
-        sa.UniqueConstraint("path", "cue_number", name=op.f("uq_tracks_path_cue_number")),
         sqlite_autoincrement=True,
     )
     with op.batch_alter_table("tracks", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_tracks_audio_hash"), ["audio_hash"], unique=False)
         batch_op.create_index(batch_op.f("ix_tracks_copy_of"), ["copy_of"], unique=False)
+        batch_op.create_index("ix_tracks_path", ["path"], unique=False)
 
     op.create_table(
         "beats",
@@ -192,7 +192,7 @@ def upgrade() -> None:
         sa.Column("stage", sa.Text(), nullable=False),
         sa.Column("method", sa.Text(), nullable=False),
         sa.Column("version", sa.Integer(), nullable=False),
-        sa.Column("inputs", sa.BigInteger(), nullable=False),
+        sa.Column("signature", sa.BigInteger(), nullable=False),
         sa.Column("status", sa.Text(), nullable=False),
         sa.Column("error", sa.Text(), nullable=True),
         sa.ForeignKeyConstraint(["track_id"], ["tracks.id"], name=op.f("fk_stage_runs_track_id"), ondelete="CASCADE"),

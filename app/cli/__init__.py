@@ -1,0 +1,46 @@
+"""The `sabi` command. Each subcommand is the `command` of the module with its name."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+COMMANDS = ("index", "serve", "search", "similar", "show", "export", "status", "demo")
+
+
+class _Commands(click.Group):
+    """Imports only the command that runs, so that a search does not wait for the analysis libraries."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"app.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        from app.cli.output import plain
+        from models.errors import SabiError
+
+        try:
+            return super().invoke(ctx)
+        except SabiError as error:
+            raise click.ClickException("\n".join(map(plain, str(error).split("\n")))) from error
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="sabi-music")
+def sabi() -> None:
+    """Search your own music by mood, refrain, chords, form and performance.
+
+    Start with `sabi index ~/Music --serve`. The catalogue is kept in SABI_HOME (by default your user data folder),
+    or in the database that SABI_DATABASE_URL names. Your music is only ever read.
+    """
+
+
+def main() -> None:
+    # A console in a legacy code page should show "?" for a title that it cannot spell, not stop.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    sabi()

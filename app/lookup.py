@@ -1,0 +1,38 @@
+"""From what a person typed to the row that they mean."""
+
+import os
+import unicodedata
+from pathlib import Path
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from models import Track
+from models.errors import NotFoundError, SabiError
+
+LARGEST_ID = 2**31 - 1
+
+
+def track_by_id(session: Session, track_id: int) -> Track:
+    track = session.get(Track, track_id) if 0 < track_id <= LARGEST_ID else None
+    if track is None:
+        raise NotFoundError(f"There is no track {track_id}.")
+    return track
+
+
+def find_track(session: Session, id_or_path: str) -> Track:
+    if id_or_path.isascii() and id_or_path.isdigit() and len(id_or_path) < 20:
+        return track_by_id(session, int(id_or_path))
+    typed = Path(id_or_path).expanduser()
+    spellings = [os.path.normpath(typed.absolute()), os.path.realpath(typed.parent) + os.sep + typed.name]
+    spellings.append(os.path.realpath(typed))
+    spellings += [unicodedata.normalize(form, path) for path in spellings for form in ("NFC", "NFD")]
+    for path in dict.fromkeys(spellings):
+        tracks = session.scalars(select(Track).where(Track.path == path).order_by(Track.cue_number, Track.id)).all()
+        tracks = [track for track in tracks if not track.missing] or tracks[:1]
+        if len(tracks) > 1:
+            ids = ", ".join(str(track.id) for track in tracks)
+            raise SabiError(f"{id_or_path} holds several tracks. Give one of their ids: {ids}.")
+        if tracks:
+            return tracks[0]
+    raise NotFoundError(f"{id_or_path} is not in the catalogue. Give a track's id, or the path of an indexed file.")
