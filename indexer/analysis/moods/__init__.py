@@ -1,0 +1,1 @@
+"""How a track feels: seven moods, scored on excerpts and pooled."""
