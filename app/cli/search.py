@@ -1,0 +1,91 @@
+"""`sabi search`."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import click
+
+from app.cli.output import clock, counted, json_option, plain, print_json
+from app.search import search
+from app.search.playlist import m3u
+from models.catalogue import open_catalogue
+from models.errors import SabiError
+
+_MOST_PLACES_SHOWN = 6
+
+
+# Unknown options are let through, and -h is not taken, so that -artist:enya and -bright are terms.
+@click.command("search", context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+@click.argument("query", nargs=-1)
+@click.option("--limit", default=20, show_default=True, help="The most tracks to list.")
+@click.option("--offset", default=0, help="Skip this many of the best tracks.")
+@click.option("--same-key", is_flag=True, help="Match chord names only in the typed key, like transpose:no.")
+@json_option
+@click.option(
+    "--m3u", "playlist", type=click.Path(dir_okay=False, path_type=Path), help="Also write them to this playlist."
+)
+def command(
+    query: tuple[str, ...], limit: int, offset: int, same_key: bool, as_json: bool, playlist: Path | None
+) -> None:
+    """Find tracks by mood, chords, tags or sound.
+
+    A track must match every term. With no QUERY, list the library.
+
+    \b
+      bright, up-tempo           moods: also lively, light, calm, powerful, fresh
+      calm -artist:enya          - or "not" excludes
+      chords:"C G Am F"          a progression in any key, the typed key first
+      chords:4536 in:refrain     degrees in the song's key; also "I * vi"
+      bpm:120..130 key:Am        also year: artist: album: title: composer: genre:
+      like:7 calm                sounds like track 7
+      bjork '"bright eyes"'      text in tags and file names
+    """
+    for word in query:
+        if re.match(r"--\w", word):
+            raise click.NoSuchOption(plain(word))
+    text = query[0] if len(query) == 1 else " ".join(map(_requote, query))
+    document = search(open_catalogue(), f"{text} transpose:no" if same_key else text, limit=limit, offset=offset)
+    if playlist:
+        _write_playlist(playlist, document["results"])
+    if as_json:
+        print_json(document)
+    else:
+        print_results(document)
+
+
+def print_results(document: dict[str, Any]) -> None:
+    if document["understood"]:
+        click.echo(plain(" · ".join(document["understood"])) + "\n")
+    for result in document["results"]:
+        name = click.style(plain(result["title"]), bold=True)
+        artist = f" — {plain(result['artist'])}" if result["artist"] else ""
+        click.echo(f"{result['id']:>6}  {name}{artist}  {clock(result['duration_s'])}")
+        reasons = list(result["why"])
+        if starts := [clock(match["start_s"]) for match in result["matches"]]:
+            more = " …" if len(starts) > _MOST_PLACES_SHOWN else ""
+            reasons.append(f"at {', '.join(starts[:_MOST_PLACES_SHOWN])}{more}")
+        if reasons:
+            click.secho(f"{'':8}{plain(' · '.join(reasons))}", dim=True)
+    shown, total = len(document["results"]), document["total"]
+    if not total:
+        click.echo("No track matches." if document["understood"] else "No tracks yet. Add some: sabi index FOLDER")
+    else:
+        count = counted(total, "track")
+        click.echo(f"\n{count}." if shown == total else f"\n{shown} of {count}; --limit shows more.")
+
+
+def _requote(argument: str) -> str:
+    """Give back the quotes that the shell took from artist:"pink floyd"."""
+    return re.sub(r'^(-?[A-Za-z]+:)([^":]* [^":]*)$', r'\1"\2"', argument)
+
+
+def _write_playlist(path: Path, results: list[dict[str, Any]]) -> None:
+    try:
+        # `--m3u *.mp3` is one slip away, and must not cost a song.
+        if path.suffix.lower() not in (".m3u", ".m3u8") and path.is_file() and path.stat().st_size:
+            raise SabiError(f"{path} exists and is not a playlist. Choose a name that ends in .m3u8 or .m3u.")
+        path.write_bytes(m3u(results))
+    except OSError as error:
+        raise SabiError(f"Cannot write the playlist {path}: {error.strerror}.") from error
+    click.echo(plain(f"Wrote {counted(len(results), 'track')} to {path}"), err=True)

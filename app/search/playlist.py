@@ -1,0 +1,26 @@
+"""Search results as an extended M3U playlist."""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+_UNFIT_FOR_A_LINE = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+
+
+def m3u(results: Iterable[Mapping[str, Any]]) -> bytes:
+    """A UTF-8 playlist. M3U has no way to name part of a file, so cue tracks get VLC's start and stop options."""
+    lines = ["#EXTM3U"]
+    for result in results:
+        name = " - ".join(filter(None, (result["artist"], result["title"])))
+        lines.append(f"#EXTINF:{round(result['duration_s'])},{_UNFIT_FOR_A_LINE.sub(' ', name)}")
+        if result["offset_s"] or result.get("cue_number"):
+            lines.append(f"#EXTVLCOPT:start-time={result['offset_s']:.3f}")
+            lines.append(f"#EXTVLCOPT:stop-time={result['offset_s'] + result['duration_s']:.3f}")
+        lines.append(_location(result["path"]))
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+def _location(path: str) -> str:
+    """The plain path, which every player reads, unless only a percent-encoded URI can hold it."""
+    return Path(path).as_uri() if _UNFIT_FOR_A_LINE.search(path) or path != path.strip() else path

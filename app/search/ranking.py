@@ -1,0 +1,85 @@
+"""From every matching track to one page: likeness, folding copies, and the order."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.search.matching import Hits
+from app.search.query import Like, QueryError
+from models import SoundVector, Track
+from models.catalogue import Catalogue
+from models.errors import NotFoundError
+from models.vector_index import SPACES, squared_distances
+
+# The mean squared distance between two tracks in any one space; it stands in for a vector that is absent.
+_TYPICAL_DISTANCE = 2.0
+_LARGEST_ID = 2**31 - 1
+_MOST_IDS_IN_SQL = 2000
+
+
+def by_likeness(catalogue: Catalogue, session: Session, hits: Hits, like: Like) -> Hits:
+    """Score `hits` by their nearness to a track, leaving out that track and its copies."""
+    seed = session.get(Track, like.track_id) if 0 < like.track_id <= _LARGEST_ID else None
+    if seed is None:
+        raise NotFoundError(f"There is no track {like.track_id}.")
+    spaces = SPACES if like.by == "both" else (like.by,)
+    vectors = session.execute(
+        select(SoundVector.space, SoundVector.vector).where(
+            SoundVector.track_id == seed.id, SoundVector.space.in_(spaces)
+        )
+    ).all()
+    if not vectors:
+        raise QueryError(f"Track {seed.id} has no {' or '.join(spaces)} to compare: it is silent or not yet analysed.")
+    total, compared = np.zeros(len(hits.track_ids)), np.zeros(len(hits.track_ids), bool)
+    for space, vector in vectors:
+        track_ids, distances = squared_distances(catalogue, session, space, vector)
+        by_id = np.full(max(track_ids.max(initial=0), hits.track_ids.max(initial=0)) + 1, np.nan)
+        by_id[track_ids] = distances
+        found = by_id[hits.track_ids]
+        compared |= ~np.isnan(found)
+        total += np.nan_to_num(found, nan=_TYPICAL_DISTANCE)
+    scored = replace(hits, scores=1 / (1 + total / len(vectors)))
+    return scored.only(compared & (_recordings(hits) != (seed.copy_of or seed.id)))
+
+
+def fold_copies(hits: Hits) -> Hits:
+    """Keep one track of each recording: the original if it matched, or else the best copy."""
+    is_copy = hits.originals != 0
+    orphans = np.flatnonzero(is_copy & ~np.isin(hits.originals, hits.track_ids[~is_copy]))
+    orphans = orphans[np.lexsort((hits.track_ids[orphans], -hits.scores[orphans]))]
+    kept = ~is_copy
+    kept[orphans[np.unique(hits.originals[orphans], return_index=True)[1]]] = True
+    return hits.only(kept)
+
+
+def page_of(session: Session, hits: Hits, offset: int, limit: int) -> list[tuple[int, float]]:
+    """Ids and scores, best first. Equal scores go by path, which keeps albums together and in order."""
+    end = min(offset + limit, len(hits.scores))
+    if offset >= end:
+        return []
+    lowest = np.partition(hits.scores, -end)[-end]
+    better = hits.only(hits.scores > lowest)
+    scores = dict(zip(better.track_ids.tolist(), better.scores.tolist(), strict=True))
+    ranked = sorted(_first_by_path(session, better.track_ids, len(scores)), key=lambda track_id: -scores[track_id])
+    ranked += _first_by_path(session, hits.track_ids[hits.scores == lowest], end - len(scores))
+    return [(track_id, scores.get(track_id, float(lowest))) for track_id in ranked[offset:]]
+
+
+def _recordings(hits: Hits) -> NDArray[np.int64]:
+    return np.where(hits.originals != 0, hits.originals, hits.track_ids)
+
+
+def _first_by_path(session: Session, track_ids: NDArray[np.int64], count: int) -> list[int]:
+    in_order = select(Track.id).order_by(Track.path, Track.cue_number)
+    if len(track_ids) <= _MOST_IDS_IN_SQL:
+        return list(session.scalars(in_order.where(Track.id.in_(track_ids.tolist())).limit(count)))
+    found: list[int] = []
+    with session.connection().execute(in_order.execution_options(yield_per=_MOST_IDS_IN_SQL)) as rows:
+        for batch in rows.scalars().partitions():
+            found += np.array(batch)[np.isin(batch, track_ids)].tolist()
+            if len(found) >= count:
+                break
+    return found[:count]

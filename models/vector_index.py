@@ -1,0 +1,165 @@
+"""faiss indexes over `sound_vectors`: a disposable file is the base, and the newer rows in SQL are the delta.
+
+The search is exhaustive over half-precision vectors, so filters and the sum of two spaces lose no neighbours.
+"""
+
+import io
+import uuid
+import zipfile
+import zlib
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from models.catalogue import Catalogue
+from models.sounds import SoundVector
+
+SPACES = ("texture", "rhythm")
+_FORMAT = 1
+# Every query reads the delta from SQL, and a new base costs a pass over all vectors.
+_LARGEST_DELTA = 1000
+_WITNESS_ROWS = 16
+_BATCH_ROWS = 2000
+
+Ids = NDArray[np.int64]
+Vector = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class _Base:
+    index: Any
+    track_ids: Ids
+    """The track of each vector in `index`."""
+    other_ids: Ids
+    """Tracks whose vectors had another length."""
+    highest_id: int
+    witness: int
+    """A checksum of the newest rows, which tells this database from another one with the same ids."""
+
+
+def refresh_indexes(catalogue: Catalogue) -> None:
+    """Bring the files up to date with SQL, and remove those for vector lengths that are gone."""
+    wanted = set()
+    with catalogue.reading() as session:
+        kinds = session.execute(select(SoundVector.space, func.length(SoundVector.vector)).distinct()).all()
+        for space, size_bytes in kinds:
+            wanted.add(_path(catalogue, space, size_bytes // 4))
+            _current(catalogue, session, space, size_bytes // 4)
+    for path in set((catalogue.home / "faiss").glob("sound-*.npz")) - wanted:
+        with suppress(OSError):
+            path.unlink()
+
+
+def squared_distances(catalogue: Catalogue, session: Session, space: str, vector: Vector) -> tuple[Ids, Vector]:
+    """Every track with a vector of this length in `space`, and its squared distance from `vector`."""
+    base, delta = _current(catalogue, session, space, len(vector))
+    _, distances, places = base.index.range_search(vector[None], float(np.finfo(np.float32).max))
+    track_ids = base.track_ids[places]
+    kept = ~np.isin(track_ids, list(delta))
+    newer = {track_id: other for track_id, other in delta.items() if len(other) == len(vector)}
+    # Rounded like the base, so that a rebuild changes no ranking.
+    others = np.array(list(newer.values()), np.float16).reshape(-1, len(vector))
+    return (
+        np.concatenate([track_ids[kept], np.array(list(newer), np.int64)]),
+        np.concatenate([distances[kept], np.square(others - vector).sum(axis=1)]),
+    )
+
+
+def _path(catalogue: Catalogue, space: str, dimensions: int) -> Path:
+    return catalogue.home / "faiss" / f"sound-{space}-{dimensions}.npz"
+
+
+def _current(catalogue: Catalogue, session: Session, space: str, dimensions: int) -> tuple[_Base, dict[int, Vector]]:
+    path = _path(catalogue, space, dimensions)
+    base = _load(path)
+    if base and base.index.d == dimensions and base.witness == _witness(session, space, base.highest_id):
+        newer = select(SoundVector.track_id, SoundVector.vector).where(
+            SoundVector.space == space, SoundVector.id > base.highest_id
+        )
+        delta = {row.track_id: row.vector for row in session.execute(newer.limit(_LARGEST_DELTA + 1))}
+        known = np.concatenate([base.track_ids, base.other_ids])
+        expected = len(known) + np.count_nonzero(~np.isin(list(delta), known))
+        stored = session.scalar(select(func.count()).where(SoundVector.space == space))
+        if len(delta) <= _LARGEST_DELTA and stored == expected:
+            return base, delta
+    base = _build(session, space, dimensions)
+    _save(base, path)
+    return base, {}
+
+
+def _witness(session: Session, space: str, highest_id: int) -> int:
+    rows = session.execute(
+        select(SoundVector.id, SoundVector.track_id, SoundVector.vector)
+        .where(SoundVector.space == space, SoundVector.id <= highest_id)
+        .order_by(SoundVector.id.desc())
+        .limit(_WITNESS_ROWS)
+    )
+    return zlib.crc32(b"".join(b"%d %d " % (row_id, track_id) + vector.tobytes() for row_id, track_id, vector in rows))
+
+
+def _build(session: Session, space: str, dimensions: int) -> _Base:
+    import faiss
+
+    index = faiss.IndexScalarQuantizer(dimensions, faiss.ScalarQuantizer.QT_fp16)
+    track_ids: list[int] = []
+    other_ids: list[int] = []
+    highest_id = 0
+    rows = select(SoundVector.id, SoundVector.track_id, SoundVector.vector).where(SoundVector.space == space)
+    for batch in session.execute(rows.order_by(SoundVector.id).execution_options(yield_per=_BATCH_ROWS)).partitions():
+        fitting = {track_id: vector for _, track_id, vector in batch if len(vector) == dimensions}
+        index.add(np.array(list(fitting.values()), np.float32).reshape(-1, dimensions))
+        track_ids += fitting
+        other_ids += (track_id for _, track_id, _ in batch if track_id not in fitting)
+        highest_id = batch[-1].id
+    return _Base(index, _ids(track_ids), _ids(other_ids), highest_id, _witness(session, space, highest_id))
+
+
+def _ids(values: Iterable[int]) -> Ids:
+    return np.fromiter(values, np.int64)
+
+
+def _save(base: _Base, path: Path) -> None:
+    """Write through Python, since faiss cannot open non-ASCII paths on Windows. A failure only costs a rebuild."""
+    import faiss
+
+    partial = path.with_suffix(f".{uuid.uuid4().hex}.partial")
+    try:
+        with suppress(OSError):
+            path.parent.mkdir(exist_ok=True)
+            with partial.open("wb") as file:
+                stamp = _ids([_FORMAT, base.highest_id, base.witness])
+                index = faiss.serialize_index(base.index)
+                np.savez(file, stamp=stamp, track_ids=base.track_ids, other_ids=base.other_ids, index=index)
+            partial.replace(path)
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def _load(path: Path) -> _Base | None:
+    try:
+        status = path.stat()
+        return _read(path, (status.st_ino, status.st_mtime_ns, status.st_size))
+    except (OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile):
+        return None
+
+
+@lru_cache(maxsize=len(SPACES))
+def _read(path: Path, _version: tuple[int, int, int]) -> _Base | None:
+    """The archive's checksums catch damage before faiss sees the bytes."""
+    import faiss
+
+    with np.load(io.BytesIO(path.read_bytes())) as archive:
+        file_format, highest_id, witness = archive["stamp"].tolist()
+        if file_format != _FORMAT:
+            return None
+        index = faiss.deserialize_index(archive["index"])
+        return _Base(index, archive["track_ids"], archive["other_ids"], highest_id, witness)
