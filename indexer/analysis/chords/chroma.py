@@ -9,17 +9,27 @@ from indexer.analysis.pitch import BINS_PER_NOTE, LOWEST_NOTE, PITCH_RATE_HZ, Pi
 from indexer.analysis.results import Floats
 from indexer.analysis.spectra import Spectra
 
-C3, B6 = 48, 95
+E2, C3, B5, B6 = 40, 48, 83, 95
+_BACKGROUND_NOTES = 6
 _SILENT_DB = -50.0
 _SHORTEST_SILENCE_S, _SHORTEST_SOUND_S = 1.0, 0.6
 _PITCH_WINDOW_S = 3.0
 # Noise of any colour stays below this; distorted guitars with drums lie above it.
-_LEAST_PEAKINESS = 0.07
+_LEAST_PEAKINESS = 0.05
 
 
-def chromagram(pitch: PitchSpectrum, lowest_note: int = C3, highest_note: int = B6) -> Floats:
-    """(frames at PITCH_RATE_HZ, 12): the amplitude of each pitch class between two MIDI notes."""
-    return fold_octaves(pitch.notes, lowest_note=lowest_note, highest_note=highest_note)
+def chromagram(pitch: PitchSpectrum, lowest_note: int = C3, highest_note: int = B5) -> Floats:
+    """(frames at PITCH_RATE_HZ, 12): how far each pitch class stands out, between two MIDI notes.
+
+    The square root keeps a loud voice from hiding the accompaniment, and taking off the local mean removes drums.
+    """
+    chroma = np.zeros((len(pitch.amplitude), 12), np.float32)
+    for rows in chunks(len(chroma), 1024):
+        levels = np.sqrt(pitch.amplitude[rows])
+        levels -= uniform_filter1d(levels, _BACKGROUND_NOTES * BINS_PER_NOTE + 1, axis=1)
+        in_tune = np.maximum(levels[:, 1::BINS_PER_NOTE], 0)
+        chroma[rows] = fold_octaves(in_tune, lowest_note=lowest_note, highest_note=highest_note)
+    return chroma
 
 
 def sounding_frames(spectra: Spectra) -> NDArray[np.bool_]:
@@ -50,4 +60,5 @@ def is_pitched(spectra: Spectra) -> bool:
     if not sounding_frames(spectra).any():
         return False
     windows = peakiness(spectra.pitch)
-    return bool(np.count_nonzero(windows > _LEAST_PEAKINESS) > 0.2 * np.count_nonzero(windows > _LEAST_PEAKINESS / 10))
+    audible = windows[windows > _LEAST_PEAKINESS / 10]
+    return bool(np.count_nonzero(audible > _LEAST_PEAKINESS) > len(audible) / 5)

@@ -6,29 +6,44 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer import trained
-from indexer.analysis.chords.chroma import chromagram, is_pitched, sounding_frames
+from indexer.analysis.chords.chroma import E2, chromagram, is_pitched, sounding_frames
 from indexer.analysis.chords.templates import TRIADS, transposition, triad_index
 from indexer.analysis.harmony import Key
 from indexer.analysis.results import ChordSegment, Floats
 from indexer.analysis.spectra import Spectra
 
 KEYS = tuple(Key(tonic, mode) for mode in ("major", "minor") for tonic in range(12))
-# Krumhansl and Kessler's probe-tone ratings, from the tonic up.
+# From the tonic up: the tonic triad weighs most, then the rest of the scale. Minor is mostly the natural minor.
 _PROFILES = np.array(
     [
-        [6.35, 2.23, 3.48, 2.33, 4.38, 4.09, 2.52, 5.19, 2.39, 3.66, 2.29, 2.88],
-        [6.33, 2.68, 3.52, 5.38, 2.60, 3.53, 2.54, 4.75, 3.98, 2.69, 3.34, 3.17],
+        [3.0, 0.0, 1.0, 0.0, 2.0, 1.0, 0.0, 2.5, 0.0, 1.0, 0.3, 0.8],
+        [3.0, 0.0, 1.0, 2.0, 0.0, 1.0, 0.0, 2.5, 0.8, 0.2, 1.2, 0.2],
     ]
 )
-_CHORD_WEIGHT = 0.3
+_CHORD_WEIGHT = 0.15
+# Every note's fifth partial is a major third, which makes all music look more major than it is.
+_MINOR_BONUS = 0.1 * np.array([key.mode == "minor" for key in KEYS])
+# Below this deviation over mean, the twelve pitch classes are used alike.
+_LEAST_CONTRAST = 0.1
+# Above this mean cosine between the frames and their average, one sound is held throughout.
+_DRONE_COSINE = 0.98
 
 
 def estimate_key(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> Key | None:
-    """One key for the whole track, or None where there is no tonality."""
+    """One key for the whole track. None for silence, noise, a drone, or music that favours no pitch class."""
     if not is_pitched(spectra):
         return None
-    profile = pitch_profile(chromagram(spectra.pitch, 36)[sounding_frames(spectra)])
-    return KEYS[int(np.argmax(profile_fits(profile) + _CHORD_WEIGHT * chord_fits(chords or ())))]
+    chroma = chromagram(spectra.pitch, E2)[sounding_frames(spectra)]
+    profile = pitch_profile(chroma)
+    if profile.std() <= _LEAST_CONTRAST * profile.mean() or _is_drone(chroma, profile):
+        return None
+    return KEYS[int(np.argmax(profile_fits(profile) + _CHORD_WEIGHT * chord_fits(chords or ()) + _MINOR_BONUS))]
+
+
+def _is_drone(chroma: Floats, profile: NDArray[np.float64]) -> bool:
+    return bool(
+        (chroma @ profile).sum() > _DRONE_COSINE * np.linalg.norm(profile) * np.linalg.norm(chroma, axis=1).sum()
+    )
 
 
 def pitch_profile(chroma: Floats) -> NDArray[np.float64]:

@@ -10,6 +10,7 @@ from indexer.analysis.results import Times
 from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
 
 _FEWEST_BEATS = 8
+_PAUSE_BEATS = 1.75
 _ACCENT_WEIGHT = 0.4
 # The chance per beat that the count slips, after an odd bar or a beat that the tracker dropped.
 _SLIP = 1e-3
@@ -25,7 +26,9 @@ def find_bars(spectra: Spectra, beats_s: Times) -> tuple[Times, int | None]:
         return beats_s[:0], None
     salience = _standardised(_harmonic_change(spectra, beats_s))
     salience += _ACCENT_WEIGHT * _standardised(_bass_accents(spectra, beats_s))
-    (three, fit_of_three), (four, fit_of_four) = _count(salience, 3), _count(salience, 4)
+    gaps_s = np.diff(beats_s)
+    runs = np.split(salience, 1 + np.flatnonzero(gaps_s > _PAUSE_BEATS * np.median(gaps_s)))
+    (three, fit_of_three), (four, fit_of_four) = _count(runs, 3), _count(runs, 4)
     if fit_of_three > fit_of_four + _TRIPLE_HANDICAP:
         return beats_s[three == 0], 3
     return beats_s[four == 0], 4
@@ -54,12 +57,16 @@ def _harmonic_change(spectra: Spectra, beats_s: Times) -> Times:
     return change
 
 
-def _count(salience: Times, beats_per_bar: int) -> tuple[Times, float]:
-    """Each beat's place in its bar, from 0, and how well that count fits per beat."""
+def _count(runs: list[Times], beats_per_bar: int) -> tuple[Times, float]:
+    """Each beat's place in its bar, from 0, and how well that count fits per beat. It starts anew with each run."""
     pattern = np.array(_PATTERNS[beats_per_bar])
-    fits = np.outer(pattern / pattern.std(), salience) / 2
     advance = np.roll(np.eye(beats_per_bar), 1, axis=1)
     transition = advance * (1 - beats_per_bar * _SLIP) + _SLIP
-    places, _ = librosa.sequence.viterbi(np.exp(fits - fits.max(axis=0)), transition, return_logp=True)
-    slips = np.count_nonzero(np.diff(places.astype(int)) % beats_per_bar != 1)
-    return places, float((fits[places, np.arange(len(places))].sum() + slips * np.log(_SLIP)) / len(places))
+    counts, total_fit = [], 0.0
+    for salience in runs:
+        fits = np.outer(pattern / pattern.std(), salience) / 2
+        places = librosa.sequence.viterbi(np.exp(fits - fits.max(axis=0)), transition).astype(int)
+        slips = np.count_nonzero(np.diff(places) % beats_per_bar != 1)
+        total_fit += fits[places, np.arange(len(places))].sum() + slips * np.log(_SLIP)
+        counts.append(places)
+    return np.concatenate(counts), total_fit / sum(map(len, runs))

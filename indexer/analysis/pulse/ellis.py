@@ -15,6 +15,8 @@ _TIGHTNESS = 200.0
 _WEAKEST_ONSET_DB = 0.5
 _SILENT_DB = -50.0
 _LONGEST_REST_S = 2.0
+# Audio that is cut off ends in a click, which is no beat.
+_CUT_S = 0.05
 
 
 def track_pulse(spectra: Spectra) -> Pulse | None:
@@ -42,4 +44,4 @@ def _outside_silences(spectra: Spectra, beats_s: Times) -> Times:
     width = round(_LONGEST_REST_S * FRAME_RATE_HZ) | 1
     sounding = np.pad(maximum_filter1d(spectra.loudness_db > _SILENT_DB, 7), width)
     playing = minimum_filter1d(maximum_filter1d(sounding, width), width)[width:-width]
-    return beats_s[playing[np.rint(beats_s * FRAME_RATE_HZ).astype(int)] & (beats_s < spectra.duration_s)]
+    return beats_s[playing[np.rint(beats_s * FRAME_RATE_HZ).astype(int)] & (beats_s < spectra.duration_s - _CUT_S)]

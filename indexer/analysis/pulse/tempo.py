@@ -9,13 +9,14 @@ from indexer.analysis.results import Floats, Times
 from indexer.analysis.spectra import FRAME_RATE_HZ
 
 _CANDIDATES_BPM = np.geomspace(40, 240, 600)
-_USUAL_BPM, _SPREAD_OCTAVES = 115.0, 0.8
+_USUAL_BPM, _SPREAD_OCTAVES = 120.0, 0.9
 _WINDOW_FRAMES = 768
 # A true beat also repeats at these multiples of its period; a dotted or triplet figure does not.
 _MULTIPLES = (0.5, 1, 2, 4)
-_MULTIPLE_WEIGHTS = (0.5, 1.0, 1.0, 1.0)
+_MULTIPLE_WEIGHTS = (0.5, 1.0, 0.75, 0.75)
 # The autocorrelation of noise stays below this many times 1 / sqrt(frames).
-_CHANCE = 5.0
+_CHANCE = 4.5
+_LONE_FRAMES = 12
 
 
 def periodicity(onsets: Floats) -> Floats:
@@ -33,7 +34,9 @@ def periodicity(onsets: Floats) -> Floats:
 
 def estimate_tempo_bpm(onsets: Floats) -> float | None:
     """The likeliest tempo, or None if the onsets repeat no more than noise does."""
-    correlation = periodicity(onsets)
+    # Two lone clicks, such as a clip's cut ends, would otherwise correlate like a beat.
+    ceiling = np.sort(onsets)[-min(_LONE_FRAMES, len(onsets))]
+    correlation = periodicity(np.minimum(onsets, ceiling))
     periods = 60 * FRAME_RATE_HZ / _CANDIDATES_BPM
     at_multiples = np.interp(np.outer(_MULTIPLES, periods), np.arange(len(correlation)), correlation)
     if at_multiples[1:].max() < _CHANCE / np.sqrt(len(onsets)):
