@@ -16,7 +16,7 @@ from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
 SHORTEST_S, TYPICAL_S, LONGEST_S = 7.0, 18.0, 45.0
 
 # Two sections differ when the differences of their means, in these units, have a norm above 1.
-_TIMBRE_UNIT_DB = 4.0
+_TIMBRE_UNIT_DB = 6.0
 _HARMONY_UNIT = 0.2
 _INAUDIBLE_DB = -55.0
 # In a long mix, a likeness to something this many labels ago is chance.

@@ -14,8 +14,8 @@ Events = NDArray[np.int8]
 NO_EVENT = -1
 SLOTS_PER_BEAT = 2
 
-# From G3 up: below it the bass, which repeats all through a song, would win most slots.
-_LOWEST_NOTE = 55
+# From C3 up: below it the bass, which repeats all through a song, would win most slots.
+_LOWEST_NOTE = 48
 _SILENT_DB = -45.0
 
 
@@ -47,7 +47,7 @@ def measure_slots(spectra: Spectra, pulse: Pulse | None) -> Slots:
     return Slots(edges_s, chroma, loudness_db)
 
 
-def _means(frames: Floats, edges: Times) -> Floats:
+def _means(frames: NDArray[np.floating], edges: Times) -> Floats:
     """Mean of the frames between fractional frame numbers; at least the nearest frame."""
     starts = np.minimum(np.ceil(edges[:-1]).astype(int), len(frames) - 1)
     counts = np.maximum(np.diff(starts, append=len(frames)), 1)

@@ -10,20 +10,21 @@ from indexer.analysis.refrain.episodes import Integers, mine_episodes, minimal_o
 from indexer.analysis.refrain.events import SLOTS_PER_BEAT, Events, Slots, measure_slots, onset_events
 from indexer.analysis.refrain.preview import choose_preview
 from indexer.analysis.refrain.repeats import find_repeats
-from indexer.analysis.results import Episode, Pulse, Refrain
+from indexer.analysis.results import Episode, Pulse, Refrain, Span
 from indexer.analysis.spectra import Spectra
 
 WINDOW, LEAST_WINDOWS, MOST_WINDOWS = 16, 16, 32
-REPORTED_EPISODES = 10
+BEST_EPISODES = 10
 
-# The best ten are mostly variants of one two-bar phrase; more of them outline the whole refrain.
-_VOTING_EPISODES = 100
-_BUDGET_PER_SLOT = 20_000
+_BUDGET_PER_SLOT = 8000
 # The limits on frequency suit a song, so longer tracks are mined in parts of about eight minutes.
 _MOST_SLOTS = 2048
 _STRETCH_S = 12.0
 # The greatest overlap of episodes is worth this much loudness.
-_OVERLAP_DB = 3.0
+_OVERLAP_DB = 2.0
+# Each occurrence of a peak is worth this much, up to a point: what returns more often still is an accompaniment.
+_RETURN_DB, _MOST_RETURNS = 1.0, 4
+_PEAKS = 4
 
 
 @dataclass(frozen=True)
@@ -39,15 +40,10 @@ def find_refrain(spectra: Spectra, pulse: Pulse | None) -> Refrain | None:
         return None
     slots = measure_slots(spectra, pulse)
     found = _best_episodes(onset_events(slots.chroma))
-    length = min(slots.count_in(_STRETCH_S), len(slots.chroma))
-    start = _peak(slots, found, length)
-    stretch = slots.span(start, start + length)
-    occurrences = find_repeats(slots, start, length) if found else ()
-    middle_s = (stretch.start_s + stretch.end_s) / 2
-    passage = next((span for span in occurrences if span.start_s <= middle_s < span.end_s), stretch)
+    passage, occurrences = _choose_passage(slots, found)
     episodes = tuple(
         Episode(each.pitches, each.score, tuple(slots.span(first, last + 1) for first, last in each.occurrences))
-        for each in found[:REPORTED_EPISODES]
+        for each in found
     )
     return Refrain(choose_preview(passage, pulse, spectra.duration_s), occurrences, episodes)
 
@@ -60,24 +56,46 @@ def _best_episodes(events: Events) -> list[_Found]:
         budget = _BUDGET_PER_SLOT * len(part)
         mined = mine_episodes(part, window=WINDOW, least=LEAST_WINDOWS, most=MOST_WINDOWS, budget=budget)
         scores = mined.scores()
-        best = np.argsort(-scores, kind="stable")[:_VOTING_EPISODES]
+        best = np.argsort(-scores, kind="stable")[:BEST_EPISODES]
         episodes = [mined.episode(index) for index in best]
         places = minimal_occurrences(part, episodes, mined.window)
         for pitches, score, occurrences in zip(episodes, scores[best].tolist(), places, strict=True):
             if len(pitches) > 1 and len(occurrences) > 1 and (pitches not in found or score > found[pitches].score):
                 found[pitches] = _Found(pitches, score, occurrences + start)
-    return sorted(found.values(), key=lambda each: -each.score)[:_VOTING_EPISODES]
+    return sorted(found.values(), key=lambda each: -each.score)[:BEST_EPISODES]
 
 
-def _peak(slots: Slots, found: list[_Found], length: int) -> int:
-    """The beat that starts the `length` slots which are loudest and where most episodes overlap."""
+def _choose_passage(slots: Slots, found: list[_Found]) -> tuple[Span, tuple[Span, ...]]:
+    """The best occurrence of the refrain and all of them; failing that, the highest peak and none."""
+    length = min(slots.count_in(_STRETCH_S), len(slots.chroma))
+    peaks = _peaks(slots, found, length)
+    returning = [
+        (merit_db + _RETURN_DB * min(len(repeats), _MOST_RETURNS), start, repeats)
+        for start, merit_db in (peaks if found else [])
+        if (repeats := find_repeats(slots, start, length))
+    ]
+    if not returning:
+        return slots.span(peaks[0][0], peaks[0][0] + length), ()
+    _, start, occurrences = max(returning, key=lambda candidate: candidate[0])
+    middle_s = slots.edges_s[start + length // 2]
+    return min(occurrences, key=lambda span: abs((span.start_s + span.end_s) / 2 - middle_s)), occurrences
+
+
+def _peaks(slots: Slots, found: list[_Found], length: int) -> list[tuple[int, float]]:
+    """The first slots and merits of the stretches that are loudest and where most episodes overlap, best first."""
     overlap = np.zeros(len(slots.chroma))
     for each in found:
         for first, last in each.occurrences.tolist():
             overlap[first : last + 1] += 1
     support = _running_mean(np.sqrt(overlap), length)
     merit_db = _OVERLAP_DB * support / max(support.max(), 1e-9) + _running_mean(slots.loudness_db, length)
-    return SLOTS_PER_BEAT * int(merit_db[::SLOTS_PER_BEAT].argmax())
+    peaks: list[tuple[int, float]] = []
+    for start in (SLOTS_PER_BEAT * np.argsort(-merit_db[::SLOTS_PER_BEAT], kind="stable")).tolist():
+        if all(abs(start - other) >= length for other, _ in peaks):
+            peaks.append((start, float(merit_db[start])))
+        if len(peaks) == _PEAKS:
+            break
+    return peaks
 
 
 def _running_mean(values: NDArray[np.floating], length: int) -> NDArray[np.float64]:
