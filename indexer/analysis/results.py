@@ -78,3 +78,11 @@ class Moods:
     """Shape (excerpts,): the middle of each excerpt."""
     course: Floats
     """Shape (excerpts, 7)."""
+
+
+@dataclass(frozen=True)
+class Outline:
+    level_dbfs: float
+    tuning_cents: float
+    waveform: NDArray[np.uint8]
+    """RMS amplitudes spread evenly over the track, 255 at the loudest."""

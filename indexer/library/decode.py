@@ -135,4 +135,4 @@ def _downmix(channels: Samples) -> Samples:
     energies = np.array([channel @ channel for channel in channels], np.float64)
     loudest = int(energies.argmax())
     opposed = channels @ channels[loudest] < -0.7 * np.sqrt(energies * energies[loudest])
-    return np.where(opposed, -1, 1).astype(np.float32) / len(channels) @ channels
+    return (np.where(opposed, -1, 1) / len(channels)).astype(np.float32) @ channels

@@ -1,0 +1,98 @@
+"""`sabi index`."""
+
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+import click
+from rich import progress
+
+from app.cli.output import clock, console, counted, plain
+from app.cli.serve import address_options, serving, wait_until_stopped
+from indexer.executors import LocalExecutor
+from indexer.library.scan import resolve_folders
+from indexer.pipeline import index_library
+from indexer.report import Report
+from models.catalogue import open_catalogue
+
+_LISTED_PROBLEMS = 20
+_LOG_EVERY_S = 30
+
+
+@click.command("index")
+@click.argument("folders", metavar="FOLDER...", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option("--jobs", "-j", type=click.IntRange(1, 1024), help="Files to analyse at once.  [default: one per core]")
+@click.option("--retry-failed", is_flag=True, help="Try again the files that failed and have not changed since.")
+@click.option("--serve", is_flag=True, help="Serve the web app while indexing, and afterwards.")
+@address_options
+def command(folders: tuple[Path, ...], jobs: int | None, retry_failed: bool, serve: bool, host: str, port: int) -> None:
+    """Listen to the music in one or more folders.
+
+    A second run analyses only what is new or changed, so it is safe to stop at any time. A file that cannot be read
+    is listed with the reason and does not stop the run. Nothing in the folders is changed.
+    """
+    resolve_folders(folders)
+    catalogue = open_catalogue()
+    started = time.monotonic()
+    with ExitStack() as server:
+        if serve:
+            server.enter_context(serving(catalogue, host, port))
+        with closing(LocalExecutor(jobs)) as executor, _shown_report() as report:
+            index_library(catalogue, folders, executor, report, retry_failed=retry_failed)
+        _print_summary(report, time.monotonic() - started)
+        if serve:
+            wait_until_stopped()
+
+
+@contextmanager
+def _shown_report() -> Iterator[Report]:
+    """A report that shows itself: as a bar on a terminal, and as a line now and then in a log."""
+    terminal = console(stderr=True)
+    columns = (
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("left"),
+    )
+    bar = progress.Progress(
+        *columns, console=terminal, transient=True, speed_estimate_period=600, disable=not terminal.is_terminal
+    )
+    logged_at = time.monotonic()
+
+    def show(report: Report) -> None:
+        nonlocal logged_at
+        if not report.done:
+            for task_id in bar.task_ids:
+                bar.remove_task(task_id)
+            bar.add_task(report.step, total=report.total)
+        (task,) = bar.tasks
+        bar.update(task.id, completed=report.done)
+        if bar.disable and task.time_remaining and time.monotonic() - logged_at > _LOG_EVERY_S:
+            logged_at = time.monotonic()
+            click.echo(
+                f"{report.step}: {report.done:,} of {report.total:,}, {clock(task.time_remaining)} left", err=True
+            )
+
+    with bar:
+        yield Report(on_progress=show)
+
+
+def _print_summary(report: Report, elapsed_s: float) -> None:
+    for heading, problems in (("Warning", report.warnings), ("Failed", report.failed)):
+        for path, reason in list(problems.items())[:_LISTED_PROBLEMS]:
+            click.echo(f"{heading}: {plain(path)}: {plain(reason)}", err=True)
+        if len(problems) > _LISTED_PROBLEMS:
+            click.echo(f"... and {len(problems) - _LISTED_PROBLEMS:,} more; `sabi status` lists them all.", err=True)
+    others = {
+        "moved or retagged": report.updated,
+        "unchanged": report.unchanged,
+        "missing": report.missing,
+        "failed": len(report.failed),
+        "failed before and skipped (see --retry-failed)": report.failed_before,
+    }
+    analysed = (
+        f"Analysed {counted(report.analysed, 'track')} ({clock(report.analysed_s)} of music) in {clock(elapsed_s)}"
+    )
+    click.echo("; ".join([analysed, *(f"{count:,} {what}" for what, count in others.items() if count)]) + ".", err=True)

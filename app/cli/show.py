@@ -1,0 +1,64 @@
+"""`sabi show`."""
+
+from collections.abc import Iterator
+
+import click
+from rich.table import Table
+
+from app.cli.output import clock, console, json_option, plain, print_json
+from app.documents import Document
+from app.documents.track import track_document
+from app.lookup import find_track
+from models.catalogue import open_catalogue
+
+_CHORDS_PER_SECTION = 16
+
+
+@click.command("show")
+@click.argument("track")
+@json_option
+def command(track: str, as_json: bool) -> None:
+    """Show what Sabi heard in one track.
+
+    TRACK is an id, as `search` prints it, or the path of an indexed file.
+    """
+    with open_catalogue().reading() as session:
+        document = track_document(session, find_track(session, track))
+    if as_json:
+        print_json(document)
+        return
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="dim", no_wrap=True)
+    table.add_column(overflow="fold")
+    for name, value in _facts(document):
+        table.add_row(name, plain(value))
+    console().print(table)
+
+
+def _facts(track: Document) -> Iterator[tuple[str, str]]:
+    yield f"Track {track['id']}", track["title"]
+    for name in ("artist", "album", "composer", "genre", "year", "copy_of", "warning"):
+        if track[name]:
+            yield name.capitalize().replace("_", " "), str(track[name])
+    place = f", from {clock(track['offset_s'])}" if track["offset_s"] else ""
+    yield "File", track["path"] + place + (" (missing)" if track["missing"] else "")
+    yield "Length", clock(track["duration_s"])
+    bars = f", {track['beats_per_bar']} beats to the bar" if track["beats_per_bar"] else ""
+    yield "Tempo", f"{track['tempo_bpm']:.0f} bpm{bars}" if track["tempo_bpm"] else "no steady pulse"
+    yield "Key", track["key"] or "none"
+    for place_in_list, (mood, score) in enumerate(sorted((track["moods"] or {}).items(), key=lambda item: -item[1])):
+        yield "" if place_in_list else "Moods", f"{mood:<9} {score:.2f} {'#' * round(20 * score)}"
+    if refrain := track["refrain"]:
+        yield "Refrain", ", ".join(map(_times, refrain["occurrences"])) or "none"
+        yield "Preview", _times(refrain["preview"])
+    for section in track["sections"] or []:
+        yield f"{_times(section)} {section['label']}", _chords_in(section, track["chords"] or [])
+
+
+def _times(span: Document) -> str:
+    return f"{clock(span['start_s'])}-{clock(span['end_s'])}"
+
+
+def _chords_in(section: Document, chords: list[Document]) -> str:
+    labels = [c["label"] for c in chords if section["start_s"] <= (c["start_s"] + c["end_s"]) / 2 < section["end_s"]]
+    return " ".join(labels[:_CHORDS_PER_SECTION]) + (" ..." if len(labels) > _CHORDS_PER_SECTION else "")

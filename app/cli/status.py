@@ -1,0 +1,30 @@
+"""`sabi status`."""
+
+import click
+
+from app.cli.output import clock, counted, json_option, plain, print_json
+from app.documents.status import status_document
+from models.catalogue import open_catalogue
+
+
+@click.command("status")
+@json_option
+def command(as_json: bool) -> None:
+    """Count the tracks, and list the files that failed and why."""
+    catalogue = open_catalogue()
+    with catalogue.reading() as session:
+        status = status_document(session)
+    if as_json:
+        print_json(status)
+        return
+    click.echo(f"{counted(status['tracks'], 'track')} ({clock(status['duration_s'])}), {status['missing']:,} missing")
+    click.echo(f"Data folder: {plain(str(catalogue.home))}")
+    for folder in status["folders"]:
+        click.echo(f"Music: {plain(folder)}")
+    if not status["folders"]:
+        click.echo("Nothing is indexed yet. Run `sabi index FOLDER`.")
+    for heading, entries in (("Failed", status["failed"]), ("Indexed with a warning", status["warnings"])):
+        if entries:
+            click.echo(f"\n{heading} ({len(entries):,}):")
+        for entry in entries:
+            click.echo(f"  {plain(entry['path'])}: {plain(entry['reason'])}")

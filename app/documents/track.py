@@ -1,0 +1,96 @@
+"""The track document of `show`, `export` and `/api/tracks/ID`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Row, select
+from sqlalchemy.orm import Session
+
+import models
+from app.documents import Document
+from indexer.analysis.harmony import Key
+from indexer.analysis.results import MOODS
+from models import Track
+
+_PLAIN_FIELDS = (
+    *("id", "path", "title", "artist", "album", "album_artist", "composer", "genre", "year", "disc_number"),
+    *("track_number", "duration_s", "offset_s", "copy_of", "missing", "warning", "tuning_cents", "tempo_bpm"),
+    "beats_per_bar",
+)
+
+
+def track_document(session: Session, track: Track) -> Document:
+    beats = session.get(models.Beats, track.id)
+    return {name: getattr(track, name) for name in _PLAIN_FIELDS} | {
+        "key": key_name(track),
+        "beats_s": beats and (beats.beats_ms / 1000).tolist(),
+        "downbeats_s": beats and (beats.downbeats_ms / 1000).tolist(),
+        "moods": mood_scores(session.get(models.MoodScores, track.id)),
+        "mood_course": _mood_course(session.get(models.MoodCourse, track.id)),
+        "chords": _labelled(_rows(session, models.ChordSegment, track.id)),
+        "grouping": _tree(session.get(models.GroupingTree, track.id), track.duration_s),
+        "sections": _labelled(_rows(session, models.Section, track.id)),
+        "refrain": _refrain(session, track.id),
+    }
+
+
+def key_name(track: Track) -> str | None:
+    return Key(track.key_tonic, track.key_mode).name if track.key_tonic is not None and track.key_mode else None
+
+
+def mood_scores(scores: models.MoodScores | None) -> dict[str, float] | None:
+    return {mood: getattr(scores, scores.column_name(mood)) for mood in MOODS} if scores else None
+
+
+def _rows(session: Session, model: type[models.Base], track_id: int) -> Sequence[Row[Any]]:
+    table = model.__table__
+    return session.execute(select(table).where(table.c.track_id == track_id).order_by(*table.primary_key)).all()
+
+
+def _span(row: Row[Any]) -> Document:
+    return {"start_s": row.start_s, "end_s": row.end_s}
+
+
+def _labelled(rows: Sequence[Row[Any]]) -> list[Document] | None:
+    return [_span(row) | {"label": row.label} for row in rows] or None
+
+
+def _mood_course(course: models.MoodCourse | None) -> Document | None:
+    if course is None:
+        return None
+    return {"times_s": (course.times_ms / 1000).tolist()} | dict(
+        zip(MOODS, (course.percents.T / 100).tolist(), strict=True)
+    )
+
+
+def _tree(packed: models.GroupingTree | None, duration_s: float) -> Document | None:
+    if packed is None:
+        return None
+    ancestors: list[Document] = []
+    for start_s, depth in zip((packed.starts_ms / 1000).tolist(), packed.depths.tolist(), strict=True):
+        for finished in ancestors[depth:]:
+            finished["end_s"] = start_s
+        node = {"start_s": start_s, "end_s": duration_s, "children": []}
+        ancestors[depth:] = [node]
+        if depth:
+            ancestors[depth - 1]["children"].append(node)
+    return ancestors[0]
+
+
+def _refrain(session: Session, track_id: int) -> Document | None:
+    refrain = session.get(models.Refrain, track_id)
+    if refrain is None:
+        return None
+    places = _rows(session, models.EpisodeOccurrence, track_id)
+    return {
+        "preview": {"start_s": refrain.preview_start_s, "end_s": refrain.preview_end_s},
+        "occurrences": [_span(row) for row in _rows(session, models.RefrainOccurrence, track_id)],
+        "episodes": [
+            {
+                "pitches": episode.pitches.split(),
+                "score": episode.score,
+                "occurrences": [_span(place) for place in places if place.rank == episode.rank],
+            }
+            for episode in _rows(session, models.RefrainEpisode, track_id)
+        ],
+    }

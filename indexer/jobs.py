@@ -1,0 +1,43 @@
+"""What passes between the indexer and its workers."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from indexer.library.probe import Part
+from indexer.stages import Recipe
+
+
+@dataclass(frozen=True)
+class TrackJob:
+    part: Part
+    stages: frozenset[str]
+    track_id: int | None
+    """None for a track that is new to the catalogue."""
+
+
+@dataclass(frozen=True)
+class FileJob:
+    path: Path
+    stamp: str
+    stated_duration_s: float
+    recipe: Recipe
+    tracks: tuple[TrackJob, ...]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How one stage ended. With neither result nor error, it had no answer."""
+
+    result: object = None
+    error: str | None = None
+
+    @property
+    def status(self) -> str:
+        return "failed" if self.error else "empty" if self.result is None else "done"
+
+
+@dataclass(frozen=True)
+class TrackAnalysis:
+    duration_s: float
+    warning: str | None
+    outcomes: dict[str, Outcome]

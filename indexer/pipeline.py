@@ -1,0 +1,73 @@
+"""One index run, from folders to a searchable catalogue."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from indexer.changes import find_changes, mark_missing
+from indexer.executors import Executor
+from indexer.library.scan import Scan, is_inside, resolve_folders, scan_folders
+from indexer.report import Report
+from indexer.stages import Recipe
+from indexer.tracks import TrackIndexer
+from models import Failure, LibraryFolder, Track
+from models.catalogue import Catalogue
+from models.errors import CatalogueError
+from models.vector_index import refresh_indexes
+
+
+def index_library(
+    catalogue: Catalogue,
+    folders: Iterable[Path],
+    executor: Executor,
+    report: Report | None = None,
+    *,
+    recipe: Recipe | None = None,
+    retry_failed: bool = False,
+) -> Report:
+    """Bring the catalogue up to date with `folders`. Tracks elsewhere are left alone."""
+    roots, report, recipe = resolve_folders(folders), report or Report(), recipe or Recipe.default()
+    with sole_indexer(catalogue):
+        report.begin("Scanning")
+        scan = scan_folders(roots)
+        with catalogue.reading() as session:
+            changes = find_changes(session, roots, scan, recipe, retry_failed=retry_failed)
+        with catalogue.writing() as session:
+            mark_missing(session, changes.vanished)
+            mark_missing(session, changes.returned, missing=False)
+            _record_folders(session, roots, scan)
+        report.unchanged, report.failed_before = changes.unchanged, changes.failed_before
+        report.failed |= scan.unreadable
+        TrackIndexer(catalogue, executor, scan, recipe, report, retry_failed).run(changes)
+        report.begin("Updating the similarity index")
+        refresh_indexes(catalogue)
+        with catalogue.reading() as session:
+            report.missing = session.scalar(select(func.count()).where(Track.missing)) or 0
+    return report
+
+
+@contextmanager
+def sole_indexer(catalogue: Catalogue) -> Iterator[None]:
+    """Hold the catalogue's index lock. The operating system frees it however the process ends."""
+    try:
+        lock = FileLock(catalogue.home / "index.lock").acquire(timeout=0)
+    except Timeout as error:
+        raise CatalogueError("Another `index` is running on this catalogue. Try again when it has finished.") from error
+    with lock:
+        yield
+
+
+def _record_folders(session: Session, roots: list[str], scan: Scan) -> None:
+    """Remember the folders for a rescan, and forget failures whose files are gone."""
+    for root in roots:
+        session.merge(LibraryFolder(path=root))
+    for failure in session.scalars(select(Failure)).all():
+        if failure.path not in scan.audio and (failure.path in roots or is_inside(failure.path, roots)):
+            session.delete(failure)
+    session.flush()
+    for path, reason in scan.unreadable.items():
+        session.merge(Failure(path=path, file_stamp="", reason=reason))

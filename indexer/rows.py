@@ -1,0 +1,113 @@
+"""Each stage's result as the rows that store it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import models
+from indexer.analysis.harmony import PITCH_NAMES, Key
+from indexer.analysis.results import MOODS, ChordSegment, Group, Grouping, Moods, Outline, Pulse, Refrain, Span, Times
+
+Row = tuple[type[models.Base], dict[str, Any]]
+
+# Groups are rows down to about the length of a phrase. The packed tree keeps the rest.
+SHORTEST_PHRASE_S = 4.0
+
+
+@dataclass(frozen=True)
+class Storage:
+    """Where one stage keeps its result. A row for `Track` sets `track_columns`; the others are inserted."""
+
+    rows: Callable[[Any], Iterable[Row]]
+    tables: tuple[type[models.Base], ...] = ()
+    track_columns: tuple[str, ...] = ()
+    space: str | None = None
+
+
+def _milliseconds(times_s: Times | list[float]) -> Times:
+    return np.rint(np.asarray(times_s) * 1000)
+
+
+def _span(span: Span) -> dict[str, float]:
+    return {"start_s": round(float(span.start_s), 3), "end_s": round(float(span.end_s), 3)}
+
+
+def _outline(outline: Outline) -> Iterator[Row]:
+    yield models.Track, {"level_dbfs": round(outline.level_dbfs, 1), "tuning_cents": round(outline.tuning_cents, 1)}
+    yield models.Waveform, {"levels": outline.waveform}
+
+
+def _pulse(pulse: Pulse) -> Iterator[Row]:
+    yield models.Track, {"tempo_bpm": round(pulse.tempo_bpm, 1), "beats_per_bar": pulse.beats_per_bar}
+    yield models.Beats, {"beats_ms": _milliseconds(pulse.beats_s), "downbeats_ms": _milliseconds(pulse.downbeats_s)}
+
+
+def _key(key: Key) -> Iterator[Row]:
+    yield models.Track, {"key_tonic": key.tonic, "key_mode": key.mode}
+
+
+def _chords(segments: tuple[ChordSegment, ...]) -> Iterator[Row]:
+    for position, segment in enumerate(segments):
+        parts = {name: getattr(segment.chord, name, None) for name in ("root", "quality", "bass")}
+        yield models.ChordSegment, {"position": position, "label": segment.label, **_span(segment), **parts}
+
+
+def _preorder(tree: Group) -> Iterator[tuple[Group, int, int | None]]:
+    """Each node with its depth and its parent's place in this order."""
+    pending: list[tuple[Group, int, int | None]] = [(tree, 0, None)]
+    position = 0
+    while pending:
+        node, depth, parent = pending.pop()
+        yield node, depth, parent
+        pending += [(child, depth + 1, position) for child in reversed(node.children)]
+        position += 1
+
+
+def _grouping(grouping: Grouping) -> Iterator[Row]:
+    nodes = list(_preorder(grouping.tree))
+    starts_ms = _milliseconds([node.start_s for node, _, _ in nodes])
+    yield models.GroupingTree, {"starts_ms": starts_ms, "depths": np.array([depth for _, depth, _ in nodes])}
+    for position, (node, depth, parent) in enumerate(nodes):
+        # Siblings are kept or left out together, so that the rows of each level tile their parent.
+        if parent is None or nodes[parent][0].end_s - nodes[parent][0].start_s >= 1.5 * SHORTEST_PHRASE_S:
+            yield models.Group, {"position": position, "parent": parent, "depth": depth, **_span(node)}
+    for position, section in enumerate(grouping.sections):
+        yield models.Section, {"position": position, "label": section.label, **_span(section)}
+
+
+def _refrain(refrain: Refrain) -> Iterator[Row]:
+    yield models.Refrain, {f"preview_{name}": time_s for name, time_s in _span(refrain.preview).items()}
+    for position, occurrence in enumerate(refrain.occurrences):
+        yield models.RefrainOccurrence, {"position": position, **_span(occurrence)}
+    for rank, episode in enumerate(refrain.episodes):
+        pitches = " ".join(PITCH_NAMES[pitch] for pitch in episode.pitches)
+        yield models.RefrainEpisode, {"rank": rank, "pitches": pitches, "score": round(episode.score, 2)}
+        for position, occurrence in enumerate(episode.occurrences):
+            yield models.EpisodeOccurrence, {"rank": rank, "position": position, **_span(occurrence)}
+
+
+def _moods(moods: Moods) -> Iterator[Row]:
+    scores = zip(MOODS, moods.scores.tolist(), strict=True)
+    yield models.MoodScores, {models.MoodScores.column_name(mood): round(score, 4) for mood, score in scores}
+    yield models.MoodCourse, {"times_ms": _milliseconds(moods.course_s), "percents": np.rint(100 * moods.course)}
+
+
+def _vectors(space: str) -> Storage:
+    return Storage(
+        lambda vector: [(models.SoundVector, {"space": space, "vector": vector})], (models.SoundVector,), space=space
+    )
+
+
+STORAGE = {
+    "outline": Storage(_outline, (models.Waveform,), ("level_dbfs", "tuning_cents")),
+    "pulse": Storage(_pulse, (models.Beats,), ("tempo_bpm", "beats_per_bar")),
+    "chords": Storage(_chords, (models.ChordSegment,)),
+    "key": Storage(_key, track_columns=("key_tonic", "key_mode")),
+    "grouping": Storage(_grouping, (models.GroupingTree, models.Group, models.Section)),
+    "refrain": Storage(_refrain, (models.Refrain, models.RefrainOccurrence, models.RefrainEpisode)),
+    "moods": Storage(_moods, (models.MoodScores, models.MoodCourse)),
+    "texture_vector": _vectors("texture"),
+    "rhythm_vector": _vectors("rhythm"),
+}

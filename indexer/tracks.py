@@ -1,0 +1,121 @@
+"""The per-track half of an index run: read what is new or changed, analyse it and store it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from indexer import identity
+from indexer.changes import Changes, current_runs, mark_missing
+from indexer.executors import Call, Executor, Failed, in_order
+from indexer.jobs import FileJob, TrackAnalysis, TrackJob
+from indexer.library.probe import Part, Probe
+from indexer.library.scan import Scan
+from indexer.report import Report
+from indexer.stages import Recipe
+from indexer.writer import place_track, write_file
+from models import Failure, StageRun, Track
+from models.catalogue import Catalogue
+
+# Generous, since the first job also waits for the compiled code and a disk may have to spin up.
+BASE_TIMEOUT_S = 600.0
+TIMEOUT_PER_AUDIO_S = 0.25
+
+
+@dataclass
+class TrackIndexer:
+    catalogue: Catalogue
+    executor: Executor
+    scan: Scan
+    recipe: Recipe
+    report: Report
+    retry_failed: bool
+    _changed_audio: set[str] = field(default_factory=set)
+
+    def run(self, changes: Changes) -> None:
+        changed = self._read_changed(changes.changed)
+        self.report.begin("Listening", len(changes.new) + len(changes.outdated) + len(changed))
+        # New paths come before changed ones: a track that was moved away and replaced is claimed by its audio first.
+        probes = chain(self._probe(changes.new + changes.outdated), changed)
+        for job, analyses in in_order(self.executor, self._plan(probes), _analysis_call):
+            self._store(job, analyses)
+            self.report.advance()
+
+    def _probe(self, paths: list[str]) -> Iterator[tuple[str, Probe | Failed]]:
+        return in_order(
+            self.executor, paths, lambda path: Call("indexer.library.probe:probe_file", Path(path), BASE_TIMEOUT_S)
+        )
+
+    def _read_changed(self, paths: list[str]) -> list[tuple[str, Probe | Failed]]:
+        """Read all changed files before deciding about any, since files may have swapped names."""
+        self.report.begin("Reading changed files", len(paths))
+        probes = []
+        for path, probe in self._probe(paths):
+            probes.append((path, probe))
+            present = set() if isinstance(probe, Failed) else {part.audio_hash for part in probe.parts}
+            self._changed_audio |= present
+            with self.catalogue.writing() as session:
+                displaced = select(Track.id).where(Track.path == path, Track.audio_hash.not_in(present))
+                mark_missing(session, list(session.scalars(displaced)))
+            self.report.advance()
+        return probes
+
+    def _plan(self, probes: Iterable[tuple[str, Probe | Failed]]) -> Iterator[FileJob]:
+        for path, probe in probes:
+            if isinstance(probe, Failed):
+                self._fail(path, probe.reason)
+            elif job := self._plan_file(Path(path), probe):
+                yield job
+                continue
+            self.report.advance()
+
+    def _plan_file(self, path: Path, probe: Probe) -> FileJob | None:
+        """Settle at once the tracks that need no listening, and return a job for the rest."""
+        stamp = self.scan.audio[str(path)]
+        with self.catalogue.writing() as session:
+            jobs = [self._plan_track(session, path, part) for part in probe.parts]
+            unfinished = tuple(job for job in jobs if job.stages)
+            for job in jobs:
+                track = session.get(Track, job.track_id) if job.track_id else None
+                if track and track.audio_hash == job.part.audio_hash:
+                    # A stamp says that the file is wholly stored, so it waits for any track that is still to come.
+                    whole = all(other.track_id for other in unfinished)
+                    place_track(session, track, path, stamp if whole else "", job.part)
+        self.report.updated += len(jobs) - len(unfinished)
+        return FileJob(path, stamp, probe.stated_duration_s, self.recipe, unfinished) if unfinished else None
+
+    def _plan_track(self, session: Session, path: Path, part: Part) -> TrackJob:
+        stages = set(self.recipe.methods)
+        if track := identity.track_with_audio(session, path, part):
+            runs = current_runs(self.recipe, retry_failed=self.retry_failed).where(StageRun.track_id == track.id)
+            stages = self.recipe.with_dependants(stages - {run.stage for run in session.execute(runs)})
+        else:
+            track = identity.replaced_track(session, path, part, self._changed_audio)
+        return TrackJob(part, frozenset(stages), track.id if track else None)
+
+    def _store(self, job: FileJob, analyses: list[TrackAnalysis] | Failed) -> None:
+        if isinstance(analyses, Failed):
+            self._fail(str(job.path), analyses.reason)
+            return
+        with self.catalogue.writing() as session:
+            write_file(session, job, analyses)
+        self.report.analysed += len(analyses)
+        for analysis in analyses:
+            self.report.analysed_s += analysis.duration_s
+            if analysis.warning:
+                self.report.warnings[str(job.path)] = analysis.warning
+            errors = [f"{stage}: {outcome.error}" for stage, outcome in analysis.outcomes.items() if outcome.error]
+            if errors:
+                self.report.failed[str(job.path)] = "; ".join(errors)
+
+    def _fail(self, path: str, reason: str) -> None:
+        with self.catalogue.writing() as session:
+            session.merge(Failure(path=path, file_stamp=self.scan.audio[path], reason=reason))
+        self.report.failed[path] = reason
+
+
+def _analysis_call(job: FileJob) -> Call:
+    return Call("indexer.listening:analyse_file", job, BASE_TIMEOUT_S + TIMEOUT_PER_AUDIO_S * job.stated_duration_s)

@@ -1,0 +1,29 @@
+"""What a worker process does before and around its jobs."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from pkgutil import resolve_name
+from typing import Any
+
+
+def environment() -> dict[str, str]:
+    """Variables for new workers. Each uses one core, so the numerical libraries must not start threads."""
+    return dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+
+
+def start() -> None:
+    # Ctrl-C reaches the whole process group, and it is the parent that decides what stops.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def run(function: str, argument: object) -> Any:
+    return resolve_name(function)(argument)
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

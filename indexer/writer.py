@@ -1,0 +1,96 @@
+"""The single writer: what workers found, into SQL. The caller's transaction makes each file all or nothing."""
+
+from collections import defaultdict
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import delete, insert
+from sqlalchemy.orm import Session
+
+from indexer.jobs import FileJob, Outcome, TrackAnalysis
+from indexer.library.probe import Part
+from indexer.progressions import index_progressions
+from indexer.rows import STORAGE
+from indexer.stages import Recipe
+from models import Base, Failure, StageRun, Track, TrackText
+from models.text import fold
+
+_PROGRESSION_INPUTS = {"chords", "key", "refrain"}
+
+
+def write_file(session: Session, job: FileJob, analyses: list[TrackAnalysis]) -> list[int]:
+    """Store the analyses of a file's tracks, and return the tracks' ids."""
+    ids = []
+    for track_job, analysis in zip(job.tracks, analyses, strict=True):
+        track = Track() if track_job.track_id is None else session.get_one(Track, track_job.track_id)
+        if track_job.track_id is not None and track.audio_hash != track_job.part.audio_hash:
+            # Results of other audio must not outlive a stage that now fails.
+            _write_results(session, track, dict.fromkeys(STORAGE, Outcome()))
+        track.duration_s, track.warning = round(analysis.duration_s, 3), analysis.warning
+        place_track(session, track, job.path, job.stamp, track_job.part)
+        _write_results(session, track, analysis.outcomes)
+        _write_stage_runs(session, track.id, job.recipe, analysis.outcomes)
+        ids.append(track.id)
+    return ids
+
+
+def place_track(session: Session, track: Track, path: Path, stamp: str, part: Part) -> None:
+    """Record where a track now is and what its tags say."""
+    track.path, track.file_stamp, track.missing = str(path), stamp, False
+    track.audio_hash, track.cue_number, track.offset_s = part.audio_hash, part.cue_number, part.offset_s
+    for name, value in asdict(part.tags).items():
+        setattr(track, name, value)
+    session.add(track)
+    session.flush()
+    fields = {name: fold(getattr(track, name) or "") for name in ("title", "album", "composer", "genre")}
+    fields["artist"] = _lines(track.artist, track.album_artist)
+    anywhere = _lines(*fields.values(), track.work, track.movement, *path.parent.parts[-2:], path.name)
+    session.merge(TrackText(track_id=track.id, anywhere=anywhere, **fields))
+    session.execute(delete(Failure).where(Failure.path == track.path))
+
+
+def _lines(*texts: str | None) -> str:
+    return "\n".join(dict.fromkeys(fold(text) for text in texts if text))
+
+
+def _write_results(session: Session, track: Track, outcomes: dict[str, Outcome]) -> None:
+    """Replace each stage's rows. A stage that failed keeps what it had."""
+    batches: defaultdict[type[Base], list[dict[str, Any]]] = defaultdict(list)
+    for stage, outcome in outcomes.items():
+        if stage not in STORAGE or outcome.error:
+            continue
+        storage = STORAGE[stage]
+        owned = {"track_id": track.id} | ({"space": storage.space} if storage.space else {})
+        for table in storage.tables:
+            session.execute(delete(table).filter_by(**owned).execution_options(synchronize_session=False))
+        columns: dict[str, Any] = dict.fromkeys(storage.track_columns)
+        for table, row in storage.rows(outcome.result) if outcome.result is not None else ():
+            if table is Track:
+                columns |= row
+            else:
+                batches[table].append(row | {"track_id": track.id})
+        for name, value in columns.items():
+            setattr(track, name, value)
+    for table, rows in batches.items():
+        session.connection().execute(insert(table), rows)
+    session.flush()
+    if _PROGRESSION_INPUTS & outcomes.keys():
+        index_progressions(session, track.id)
+
+
+def _write_stage_runs(session: Session, track_id: int, recipe: Recipe, outcomes: dict[str, Outcome]) -> None:
+    session.execute(delete(StageRun).where(StageRun.track_id == track_id, StageRun.stage.in_(outcomes)))
+    rows = [
+        {
+            "track_id": track_id,
+            "stage": stage,
+            "method": recipe.methods[stage].name,
+            "version": recipe.methods[stage].version,
+            "signature": recipe.signatures[stage],
+            "status": outcome.status,
+            "error": outcome.error,
+        }
+        for stage, outcome in outcomes.items()
+    ]
+    session.connection().execute(insert(StageRun), rows)
