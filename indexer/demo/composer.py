@@ -1,7 +1,7 @@
 """Songs whose beats, chords and sections are known, because they were written first."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -77,6 +77,7 @@ def compose(
     key: str = "C major",
     style: str = "pop",
     seed: int = 0,
+    drum_gain: float = 1.0,
     sample_rate: int = SAMPLE_RATE,
 ) -> Song:
     """Arrange the parts in one of the STYLES. The first beat is at time zero, and the seed chooses the melodies."""
@@ -105,8 +106,9 @@ def compose(
                 events.append(Note(*when, pitch, band.melody_timbre, 0.5 * part.energy))
                 if climax:
                     events.append(Note(*when, pitch + 12, "bell", 0.15))
-    beats_s = np.arange(len(chords) * band.beats_per_bar) * beat_s
+    beats_s = np.arange(len(chords) * band.beats_per_bar, dtype=np.float64) * beat_s
     pulse = Pulse(tempo_bpm, beats_s, beats_s[:: band.beats_per_bar], band.beats_per_bar)
+    events = [replace(event, gain=event.gain * drum_gain) if isinstance(event, Hit) else event for event in events]
     samples = render(events, len(chords) * bar_s + _RING_OUT_S, sample_rate)
     return Song(samples, sample_rate, home, pulse, tuple(chords), tuple(sections))
 

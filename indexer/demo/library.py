@@ -1,15 +1,17 @@
 """A folder of synthetic songs to try Sabi on."""
 
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from indexer.demo.composer import Part, Song, compose
 from indexer.demo.files import write_audio
+from indexer.demo.studio import produce
 from models.errors import SabiError
 
 _SAMPLE_RATE = 32000
+_PUNCH = {"pop": 1.0, "dance": 1.0, "rock": 1.2, "jazz": 0.3}
 _NOTICE = "Synthetic music, composed and played by the `sabi demo` command."
 
 
@@ -34,14 +36,17 @@ class Piece:
             "r": Part("refrain", self.refrain, self.refrain_bars, 1.0),
             "o": Part("outro", home, 1, 0.45),
         }
-        return compose(
+        punch = _PUNCH.get(self.style, 0.0)
+        song = compose(
             [parts[letter] for letter in self.form],
             tempo_bpm=self.tempo_bpm,
             key=self.key,
             style=self.style,
             seed=self.tempo_bpm,
+            drum_gain=1 + 2.5 * punch,
             sample_rate=sample_rate,
         )
+        return replace(song, samples=produce(song.samples, sample_rate, punch=punch))
 
 
 PIECES = (

@@ -85,7 +85,7 @@ def _tone(name: str, pitch: float, duration_s: float, sample_rate: int) -> Float
     envelope = np.exp(-timbre.decay_per_s * time_s) * np.minimum(time_s / timbre.attack_s, 1)
     envelope *= np.minimum(time_s[::-1] / timbre.release_s, 1)
     damping = np.exp(-timbre.damping_per_s * time_s)
-    tone = np.zeros_like(time_s)
+    tone = np.zeros(len(time_s), np.float32)
     for number, level in enumerate(timbre.partials, 1):
         if level and number * hertz < 0.47 * sample_rate:
             tone += level * envelope * np.sin(number * phase)
