@@ -19,7 +19,6 @@ from indexer.analysis.texture import measure_texture
 from indexer.library.decode import Decoder
 from training.mood_clips import list_clips
 
-SPACES = ("texture", "rhythm")
 NEIGHBOURS = 5
 # Of a standardised feature's variance. Whitening stops here, since fainter directions hold mostly noise.
 RIDGE = 0.3
@@ -32,10 +31,23 @@ def describe(spectra: Spectra) -> dict[str, Floats | None]:
     }
 
 
-def fit_space(raw: Floats) -> tuple[Floats, Floats]:
-    """A mean and a matrix that standardise, partly decorrelate, and leave a total variance of 1."""
+def whiten(raw: Floats) -> Floats:
+    """Standardise and partly decorrelate: the four directions of a texture say much the same."""
     variances, axes = np.linalg.eigh(np.corrcoef(raw.T))
-    transform = (axes / np.sqrt(variances + RIDGE)) @ axes.T / raw.std(axis=0)[:, None]
+    return (axes / np.sqrt(variances + RIDGE)) @ axes.T / raw.std(axis=0)[:, None]
+
+
+def half_standardise(raw: Floats) -> Floats:
+    """High cepstral coefficients are small and noisy. At full weight they make a few tracks everybody's neighbour."""
+    return np.diag(raw.std(axis=0) ** -0.5)
+
+
+SPACES = {"texture": whiten, "rhythm": half_standardise}
+
+
+def fit_space(space: str, raw: Floats) -> tuple[Floats, Floats]:
+    """A mean to subtract, and a matrix that leaves a total variance of 1."""
+    transform = SPACES[space](raw)
     transform /= np.sqrt((raw @ transform).var(axis=0).sum())
     return raw.mean(axis=0), transform.astype(np.float32)
 
@@ -53,7 +65,7 @@ def train(
     parameters: dict[str, Any] = {}
     placed = {}
     for space in SPACES:
-        mean, transform = fit_space(np.array([clip[space] for clip in clips if clip[space] is not None]))
+        mean, transform = fit_space(space, np.array([clip[space] for clip in clips if clip[space] is not None]))
         parameters |= {f"{space}_mean": mean, f"{space}_transform": transform}
         placed[space] = (np.array([clip[space] for clip in held_out]) - mean) @ transform
     np.savez(trained.FOLDER / f"{PARAMETERS}.npz", **parameters)

@@ -17,6 +17,8 @@ PARAMETERS = "likeness"
 # Further below the track's level the image is mostly black, whatever is played.
 _FAINTEST_STRIP_DB = -35.0
 _LEAST_SOUND_S = 3.0
+# One half-black beat at the edge of a silence would otherwise make up most of a steady track's deviation.
+_USUAL_PERCENTILES = (5, 95)
 # These are positive and span orders of magnitude: unless they are logged, a few odd tracks take up all the variance.
 _LOGGED = [FEATURES.index(name) for name in ("contrast", "dissimilarity", "homogeneity", "asm")]
 
@@ -41,6 +43,7 @@ def raw_texture(spectra: Spectra, texture: Texture | None) -> Floats | None:
         return None
     values = texture.values[audible]
     values[..., _LOGGED] = np.log(values[..., _LOGGED] + 1e-5)
+    values = np.clip(values, *np.percentile(values, _USUAL_PERCENTILES, axis=0).astype(np.float32))
     return np.concatenate([values.mean(axis=0), values.std(axis=0)]).ravel()
 
 
