@@ -1,6 +1,6 @@
 """faiss indexes over `sound_vectors`: a disposable file is the base, and the newer rows in SQL are the delta.
 
-The search is exhaustive over half-precision vectors, so filters and the sum of two spaces lose no neighbours.
+The search is exhaustive, so filters and the sum of two spaces lose no neighbours.
 """
 
 import io
@@ -23,7 +23,7 @@ from models.catalogue import Catalogue
 from models.sounds import SoundVector
 
 SPACES = ("texture", "rhythm")
-_FORMAT = 1
+_FORMAT = 2
 # Every query reads the delta from SQL, and a new base costs a pass over all vectors.
 _LARGEST_DELTA = 1000
 _WITNESS_ROWS = 16
@@ -63,12 +63,11 @@ def squared_distances(catalogue: Catalogue, session: Session, space: str, vector
     base, delta = _current(catalogue, session, space, len(vector))
     _, distances, places = base.index.range_search(vector[None], float(np.finfo(np.float32).max))
     track_ids = base.track_ids[places]
-    kept = ~np.isin(track_ids, list(delta))
+    kept = ~np.isin(track_ids, _ids(delta))
     newer = {track_id: other for track_id, other in delta.items() if len(other) == len(vector)}
-    # Rounded like the base, so that a rebuild changes no ranking.
-    others = np.array(list(newer.values()), np.float16).reshape(-1, len(vector))
+    others = np.array(list(newer.values()), np.float32).reshape(-1, len(vector))
     return (
-        np.concatenate([track_ids[kept], np.array(list(newer), np.int64)]),
+        np.concatenate([track_ids[kept], _ids(newer)]),
         np.concatenate([distances[kept], np.square(others - vector).sum(axis=1)]),
     )
 
@@ -86,7 +85,7 @@ def _current(catalogue: Catalogue, session: Session, space: str, dimensions: int
         )
         delta = {row.track_id: row.vector for row in session.execute(newer.limit(_LARGEST_DELTA + 1))}
         known = np.concatenate([base.track_ids, base.other_ids])
-        expected = len(known) + np.count_nonzero(~np.isin(list(delta), known))
+        expected = len(known) + np.count_nonzero(~np.isin(_ids(delta), known, kind="table"))
         stored = session.scalar(select(func.count()).where(SoundVector.space == space))
         if len(delta) <= _LARGEST_DELTA and stored == expected:
             return base, delta
@@ -108,7 +107,7 @@ def _witness(session: Session, space: str, highest_id: int) -> int:
 def _build(session: Session, space: str, dimensions: int) -> _Base:
     import faiss
 
-    index = faiss.IndexScalarQuantizer(dimensions, faiss.ScalarQuantizer.QT_fp16)
+    index = faiss.IndexFlatL2(dimensions)
     track_ids: list[int] = []
     other_ids: list[int] = []
     highest_id = 0

@@ -48,7 +48,7 @@ def by_likeness(catalogue: Catalogue, session: Session, hits: Hits, like: Like) 
 def fold_copies(hits: Hits) -> Hits:
     """Keep one track of each recording: the original if it matched, or else the best copy."""
     is_copy = hits.originals != 0
-    orphans = np.flatnonzero(is_copy & ~np.isin(hits.originals, hits.track_ids[~is_copy]))
+    orphans = np.flatnonzero(is_copy & ~np.isin(hits.originals, hits.track_ids[~is_copy], kind="table"))
     orphans = orphans[np.lexsort((hits.track_ids[orphans], -hits.scores[orphans]))]
     kept = ~is_copy
     kept[orphans[np.unique(hits.originals[orphans], return_index=True)[1]]] = True
@@ -79,7 +79,7 @@ def _first_by_path(session: Session, track_ids: NDArray[np.int64], count: int) -
     found: list[int] = []
     with session.connection().execute(in_order.execution_options(yield_per=_MOST_IDS_IN_SQL)) as rows:
         for batch in rows.scalars().partitions():
-            found += np.array(batch)[np.isin(batch, track_ids)].tolist()
+            found += np.array(batch)[np.isin(batch, track_ids, kind="table")].tolist()
             if len(found) >= count:
                 break
     return found[:count]
