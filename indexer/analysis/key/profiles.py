@@ -21,8 +21,10 @@ _PROFILES = np.array(
     ]
 )
 _CHORD_WEIGHT = 0.15
+_OUTER_CHORD_WEIGHT = 0.1
+_DIED_AWAY_DB = -15.0
 # Every note's fifth partial is a major third, which makes all music look more major than it is.
-_MINOR_BONUS = 0.1 * np.array([key.mode == "minor" for key in KEYS])
+_MINOR_BONUS = 0.05 * np.array([key.mode == "minor" for key in KEYS])
 # Below this deviation over mean, the twelve pitch classes are used alike.
 _LEAST_CONTRAST = 0.1
 # Above this mean cosine between the frames and their average, one sound is held throughout.
@@ -37,7 +39,12 @@ def estimate_key(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> K
     profile = pitch_profile(chroma)
     if profile.std() <= _LEAST_CONTRAST * profile.mean() or _is_drone(chroma, profile):
         return None
-    return KEYS[int(np.argmax(profile_fits(profile) + _CHORD_WEIGHT * chord_fits(chords or ()) + _MINOR_BONUS))]
+    fits = profile_fits(profile) + _CHORD_WEIGHT * chord_fits(chords or ()) + _MINOR_BONUS
+    triads = [index for segment in chords or () if (index := triad_index(segment.chord)) is not None]
+    # A whole piece tends to start and end at home, which tells relative keys apart. An excerpt is cut anywhere.
+    if triads and spectra.loudness_db[-20:].max() < _DIED_AWAY_DB:
+        np.add.at(fits, [triads[0], triads[-1]], _OUTER_CHORD_WEIGHT)
+    return KEYS[int(np.argmax(fits))]
 
 
 def _is_drone(chroma: Floats, profile: NDArray[np.float64]) -> bool:

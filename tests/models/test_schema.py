@@ -1,0 +1,46 @@
+import os
+import re
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import select, text
+
+from models import Base, LibraryFolder
+from models.text import fold
+from models.upgrade import MIGRATIONS, known_revisions
+
+
+def test_migrations_build_the_schema_that_the_models_describe(catalogue):
+    with catalogue.engine.connect() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
+
+
+def test_file_names_give_the_revisions_in_alembics_order():
+    scripts = ScriptDirectory(str(MIGRATIONS)).walk_revisions()
+    assert known_revisions() == [script.revision for script in scripts][::-1]
+
+
+@pytest.mark.parametrize("raw", [b"/plain", "/夜空".encode(), b"/caf\xe9\xff", "/\U0010ffe9".encode() + b"\xe9"])
+def test_any_path_comes_back_as_it_was_stored(catalogue, raw):
+    with catalogue.writing() as session:
+        session.add(LibraryFolder(path=os.fsdecode(raw)))
+    with catalogue.reading() as session:
+        assert os.fsencode(session.scalar(select(LibraryFolder.path))) == raw
+
+
+@pytest.mark.parametrize(
+    ("typed", "folded"),
+    [("Björk", "bjork"), ("ＡＢＣ", "abc"), ("ｶﾞｲﾄﾞ", "ガイド"), ("Røyksopp", "royksopp"), ("a_b  C", "a b c")],
+)
+def test_folding(typed, folded):
+    assert fold(typed) == folded
+
+
+def test_the_documented_queries_find_rows(demo):
+    queries = re.findall(r"```sql\n(.*?)```", (MIGRATIONS.parent / "docs/schema.md").read_text(), re.S)
+    assert queries
+    with demo.reading() as session:
+        for query in queries:
+            assert session.execute(text(query)).all(), query
