@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 from pebble import ProcessExpired, ProcessPool
 
 from indexer import worker
-from indexer.library.decode import UnreadableAudioError
+from indexer.library.errors import UnreadableFileError
 
 Item = TypeVar("Item")
 
@@ -83,7 +83,7 @@ def in_order(
 def _finish(item: Item, future: Future[Any]) -> tuple[Item, Any]:
     try:
         return item, future.result()
-    except UnreadableAudioError as error:
+    except UnreadableFileError as error:
         return item, Failed(str(error))
     except TimeoutError:
         return item, Failed("reading it took far too long and was stopped; the file may be damaged")

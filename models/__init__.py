@@ -2,30 +2,45 @@
 
 from models.base import Base
 from models.forms import EpisodeOccurrence, Group, GroupingTree, Refrain, RefrainEpisode, RefrainOccurrence, Section
+from models.performances import NoteBalance, PartBalance, Performance, ScoreBar, ScoreNote, ScorePart, UnmatchedPassage
 from models.progressions import ChordLine, Progression
 from models.sounds import Beats, ChordSegment, MoodCourse, MoodScores, SoundVector, Waveform
 from models.tracks import Failure, LibraryFolder, StageRun, Track, TrackText
+from models.works import Decision, Match, Recording, ScoreFile, ScoreMatch, Work
 
 __all__ = [
     "Base",
     "Beats",
     "ChordLine",
     "ChordSegment",
+    "Decision",
     "EpisodeOccurrence",
     "Failure",
     "Group",
     "GroupingTree",
     "LibraryFolder",
+    "Match",
     "MoodCourse",
     "MoodScores",
+    "NoteBalance",
+    "PartBalance",
+    "Performance",
     "Progression",
+    "Recording",
     "Refrain",
     "RefrainEpisode",
     "RefrainOccurrence",
+    "ScoreBar",
+    "ScoreFile",
+    "ScoreMatch",
+    "ScoreNote",
+    "ScorePart",
     "Section",
     "SoundVector",
     "StageRun",
     "Track",
     "TrackText",
+    "UnmatchedPassage",
     "Waveform",
+    "Work",
 ]

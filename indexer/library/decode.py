@@ -13,15 +13,13 @@ import soxr
 from av.container import InputContainer
 from numpy.typing import NDArray
 
+from indexer.library.errors import InaccessibleFileError, UnreadableFileError
+
 Samples = NDArray[np.float32]
 
 _BLOCK_S = 3
 # Float files may exceed full scale, but values far beyond it are damage, and would overflow once squared.
 _LARGEST_SAMPLE = 1e6
-
-
-class UnreadableAudioError(Exception):
-    """A file holds no audio that can be decoded. The message is written for its owner."""
 
 
 @contextmanager
@@ -30,19 +28,19 @@ def open_audio(path: Path) -> Iterator[tuple[InputContainer, av.AudioStream]]:
     try:
         with path.open("rb") as file:
             if not file.read(1):
-                raise UnreadableAudioError("the file is empty")
+                raise UnreadableFileError("the file is empty")
         # The prefix stops FFmpeg from taking a colon in the name for a protocol, and the whitelist stops a
         # playlist in disguise from reaching the network.
         options = {"protocol_whitelist": "file"}
         container = av.open(f"file:{path}", "r", container_options=options, metadata_errors="surrogateescape")
     except av.FFmpegError as error:
-        raise UnreadableAudioError(f"not an audio file, or damaged at its start ({error.strerror})") from error
+        raise UnreadableFileError(f"not an audio file, or damaged at its start ({error.strerror})") from error
     except OSError as error:
-        raise UnreadableAudioError(f"cannot be read: {error.strerror}") from error
+        raise InaccessibleFileError.of(error) from error
     with container:
         stream = container.streams.best("audio")
         if not isinstance(stream, av.AudioStream) or stream.codec_context is None:
-            raise UnreadableAudioError("the file has no audio stream in a known format")
+            raise UnreadableFileError("the file has no audio stream in a known format")
         yield container, stream
 
 
@@ -78,7 +76,7 @@ class Decoder:
                 resampler, source_rate = soxr.ResampleStream(rate, self._sample_rate, 1, quality="MQ"), rate
             yield resampler.resample_chunk(_downmix(self._repaired(channels)))
         if resampler is None:
-            raise UnreadableAudioError("none of its audio can be decoded")
+            raise UnreadableFileError("none of its audio can be decoded")
         yield resampler.resample_chunk(nothing, last=True)
 
     def _native_blocks(self) -> Iterator[tuple[Samples, int]]:

@@ -1,0 +1,28 @@
+"""Files that cannot be used."""
+
+from pathlib import Path
+
+from models.errors import SabiError
+
+
+class UnreadableFileError(SabiError):
+    """The message is the reason that `status` shows beside the file's path."""
+
+
+class InaccessibleFileError(UnreadableFileError):
+    """The fault lies outside the file, as with permissions or a drive, so the next run tries it again."""
+
+    @classmethod
+    def of(cls, error: OSError) -> "InaccessibleFileError":
+        return cls(f"cannot be read: {error.strerror}")
+
+
+def read_small_file(path: Path, largest_bytes: int, kind: str) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(largest_bytes + 1)
+    except OSError as error:
+        raise InaccessibleFileError.of(error) from error
+    if len(data) > largest_bytes:
+        raise UnreadableFileError(f"a {kind} can be {largest_bytes / 1e6:g} MB at most")
+    return data

@@ -1,0 +1,147 @@
+"""MIDI files as scores."""
+
+import io
+import math
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import mido
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.analysis.results import Times
+from indexer.analysis.score import Score
+from indexer.library.encodings import decode_legacy
+from indexer.library.errors import UnreadableFileError, read_small_file
+from indexer.library.tags import tidy
+
+LARGEST_SCORE_BYTES = 4_000_000
+MOST_NOTES = 300_000
+LONGEST_SCORE_S = 4 * 3600
+MOST_PARTS = 256
+
+_DRUM_CHANNEL = 9
+_DEFAULT_MICROSECONDS_PER_BEAT = 500_000
+_UNCLOSED_NOTE_BEATS = 4
+_SHORTEST_NOTE_S = 0.01
+_MOST_BARS = 50_000
+_FAMILIES = (
+    *("Piano", "Mallets", "Organ", "Guitar", "Bass", "Strings", "Ensemble", "Brass"),
+    *("Reed", "Pipe", "Synth lead", "Synth pad", "Synth effects", "Folk instrument", "Percussion", "Effects"),
+)
+
+
+@dataclass
+class _Part:
+    track_name: bytes = b""
+    program: int = 0
+    notes: list[tuple[int, int, int]] = field(default_factory=list)
+    """Start tick, end tick and pitch."""
+
+
+def read_score(path: Path, encoding: str | None = None) -> Score:
+    """Read a type 0 or 1 file. Each channel of each track is a part, and drums are left out."""
+    midi = _parse(read_small_file(path, LARGEST_SCORE_BYTES, "MIDI file"))
+    parts = [part for track in midi.tracks for part in _parts(track, abs(midi.ticks_per_beat))]
+    notes = np.array([(*note, number) for number, part in enumerate(parts) for note in part.notes], np.int64)
+    if not len(notes):
+        raise UnreadableFileError("the MIDI file has no notes, other than drums")
+    if len(notes) > MOST_NOTES or len(parts) > MOST_PARTS:
+        raise UnreadableFileError(f"the score has more than {MOST_NOTES:,} notes or {MOST_PARTS} parts")
+    start, end, pitch, part = notes[np.lexsort((notes[:, 2], notes[:, 3], notes[:, 0]))].T
+    start_s, end_s = _seconds(midi, start), _seconds(midi, end)
+    if end_s.max() > LONGEST_SCORE_S:
+        raise UnreadableFileError(f"the score lasts more than {LONGEST_SCORE_S // 3600} hours")
+    bars_s = _seconds(midi, _bar_ticks(midi, int(end.max())))
+    return Score(_names(parts, encoding), part, pitch, start_s, np.maximum(end_s, start_s + _SHORTEST_NOTE_S), bars_s)
+
+
+def _parse(data: bytes) -> mido.MidiFile:
+    # RIFF and MacBinary wrappers put a few bytes before the header.
+    start = data.find(b"MThd", 0, 256)
+    if start < 0:
+        raise UnreadableFileError("not a MIDI file: it has no MThd header")
+    try:
+        midi = mido.MidiFile(file=io.BytesIO(data[start:]), clip=True)
+    except Exception as error:
+        raise UnreadableFileError(f"the MIDI file is damaged: {str(error) or 'it is cut off'}") from error
+    if midi.type not in (0, 1):
+        raise UnreadableFileError(f"MIDI type {midi.type} is not supported; save it as type 0 or 1")
+    if not (midi.ticks_per_beat > 0 or midi.ticks_per_beat & 0xFF):
+        raise UnreadableFileError("the MIDI file is damaged: its time division is zero")
+    return midi
+
+
+def _timed(track: mido.MidiTrack) -> Iterator[tuple[int, mido.Message]]:
+    tick = 0
+    for message in track:
+        tick += message.time
+        yield tick, message
+
+
+def _parts(track: mido.MidiTrack, ticks_per_beat: int) -> list[_Part]:
+    channels: defaultdict[int, _Part] = defaultdict(lambda: _Part(track.name.encode("latin-1")))
+    sounding: defaultdict[tuple[int, int], deque[int]] = defaultdict(deque)
+    for tick, message in _timed(track):
+        if message.type == "program_change" and not channels[message.channel].notes:
+            channels[message.channel].program = message.program
+        elif message.type == "note_on" and message.velocity:
+            sounding[message.channel, message.note].append(tick)
+        elif message.type in ("note_on", "note_off") and (starts := sounding[message.channel, message.note]):
+            # One note-off ends every earlier strike of its key, as on an instrument; a strike at this very tick
+            # is the next note, unless it is the only one.
+            ended = [start for start in starts if start < tick] or [tick]
+            for start, following in zip(ended, [*ended[1:], tick], strict=True):
+                starts.popleft()
+                end = tick if following == start else following
+                channels[message.channel].notes.append((start, end, message.note))
+    for (channel, pitch), starts in sounding.items():
+        for start, following in zip(starts, [*list(starts)[1:], math.inf], strict=False):
+            end = int(min(start + _UNCLOSED_NOTE_BEATS * ticks_per_beat, following))
+            channels[channel].notes.append((start, end, pitch))
+    return [part for channel, part in sorted(channels.items()) if part.notes and channel != _DRUM_CHANNEL]
+
+
+def _names(parts: list[_Part], encoding: str | None) -> tuple[str, ...]:
+    """A track's name where it names one part, and otherwise the instrument's family; repeats are numbered."""
+    written = decode_legacy([part.track_name for part in parts], encoding)
+    names = []
+    for part, name in zip(parts, map(tidy, written), strict=True):
+        family = _FAMILIES[part.program // 8]
+        shared = any(other.track_name == part.track_name and other.program != part.program for other in parts)
+        names.append(family if shared or not name else name)
+    return tuple(
+        f"{name} {names[: place + 1].count(name)}" if names.count(name) > 1 else name
+        for place, name in enumerate(names)
+    )
+
+
+def _changes(midi: mido.MidiFile, kind: str) -> list[tuple[int, mido.Message]]:
+    found = [(tick, message) for track in midi.tracks for tick, message in _timed(track) if message.type == kind]
+    return sorted(found, key=lambda change: change[0])
+
+
+def _seconds(midi: mido.MidiFile, ticks: NDArray[np.int64]) -> Times:
+    if midi.ticks_per_beat < 0:
+        frames_per_s, ticks_per_frame = -(midi.ticks_per_beat >> 8), midi.ticks_per_beat & 0xFF
+        return ticks / np.float64(frames_per_s * ticks_per_frame)
+    changes = [(0, _DEFAULT_MICROSECONDS_PER_BEAT)] + [(tick, m.tempo) for tick, m in _changes(midi, "set_tempo")]
+    change_ticks, tempi = np.array(changes).T
+    tick_s = tempi / (1e6 * midi.ticks_per_beat)
+    change_s = np.concatenate([[0], np.cumsum(np.diff(change_ticks) * tick_s[:-1])])
+    latest = np.searchsorted(change_ticks, ticks, side="right") - 1
+    return change_s[latest] + (ticks - change_ticks[latest]) * tick_s[latest]
+
+
+def _bar_ticks(midi: mido.MidiFile, last_tick: int) -> NDArray[np.int64]:
+    """Empty for a file that is timed in film frames, which has no beats."""
+    if midi.ticks_per_beat < 0:
+        return np.zeros(0, np.int64)
+    beats_per_bar = {0: 4.0} | {t: 4 * m.numerator / m.denominator for t, m in _changes(midi, "time_signature")}
+    bars: list[int] = []
+    for (tick, beats), until in zip(beats_per_bar.items(), [*list(beats_per_bar)[1:], last_tick], strict=True):
+        length = round(beats * midi.ticks_per_beat) or 4 * midi.ticks_per_beat
+        bars += range(tick, min(until, last_tick), length)[: _MOST_BARS - len(bars)]
+    return np.array(bars, np.int64)
