@@ -1,12 +1,12 @@
 """Alembic's entry point, for Sabi itself and for `alembic revision --autogenerate`."""
 
+import os
 from typing import Any, Literal
 
 from alembic import context
-from sqlalchemy import Connection, TypeDecorator
+from sqlalchemy import Connection, TypeDecorator, create_engine
 
 from models import Base
-from models.catalogue import open_catalogue
 
 
 def render_plain_types(kind: str, item: Any, _context: object) -> str | Literal[False]:
@@ -25,5 +25,5 @@ def run(connection: Connection) -> None:
 if "connection" in context.config.attributes:
     run(context.config.attributes["connection"])
 else:
-    with open_catalogue().engine.begin() as own_connection:
+    with create_engine(os.environ["SABI_DATABASE_URL"]).begin() as own_connection:
         run(own_connection)
