@@ -12,6 +12,7 @@ from pebble import ProcessExpired, ProcessPool
 
 from indexer import worker
 from indexer.library.errors import UnreadableFileError
+from indexer.stages import Recipe
 
 Item = TypeVar("Item")
 
@@ -22,6 +23,8 @@ class Call:
     """`module:name`, so that only the worker imports it."""
     argument: object
     timeout_s: float
+    recipe: Recipe | None = None
+    """The methods whose compiled code the job needs."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class LocalExecutor:
             # Forking is unsafe beside the server's threads and the OpenMP runtimes, and absent on Windows.
             context = multiprocessing.get_context("spawn")
             self._pool = ProcessPool(self.workers, initializer=worker.start, context=context)
-        return self._pool.schedule(worker.run, [call.function, call.argument], timeout=call.timeout_s)
+        return self._pool.schedule(worker.run, [call.function, call.argument, call.recipe], timeout=call.timeout_s)
 
     def close(self) -> None:
         if self._pool is not None:

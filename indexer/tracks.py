@@ -118,4 +118,5 @@ class TrackIndexer:
 
 
 def _analysis_call(job: FileJob) -> Call:
-    return Call("indexer.listening:analyse_file", job, BASE_TIMEOUT_S + TIMEOUT_PER_AUDIO_S * job.stated_duration_s)
+    timeout_s = BASE_TIMEOUT_S + TIMEOUT_PER_AUDIO_S * job.stated_duration_s
+    return Call("indexer.listening:analyse_file", job, timeout_s, job.recipe)

@@ -7,6 +7,9 @@ import threading
 from pkgutil import resolve_name
 from typing import Any
 
+from indexer.compiling import ensure_compiled, use_cache_folder
+from indexer.stages import Recipe
+
 
 def environment() -> dict[str, str]:
     """Variables for new workers. Each uses one core, so the numerical libraries must not start threads."""
@@ -19,7 +22,10 @@ def start() -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 
-def run(function: str, argument: object) -> Any:
+def run(function: str, argument: object, recipe: Recipe | None) -> Any:
+    use_cache_folder()
+    if recipe:
+        ensure_compiled(recipe)
     return resolve_name(function)(argument)
 
 

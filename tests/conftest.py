@@ -2,9 +2,15 @@ import shutil
 
 import pytest
 
+from indexer.compiling import ensure_compiled
 from indexer.demo.library import compose_library
+from indexer.stages import Recipe
 from models.catalogue import open_catalogue
 from tests.libraries import index
+
+
+def pytest_configure():
+    ensure_compiled(Recipe.default())
 
 
 def _use_home(home, monkeypatch):

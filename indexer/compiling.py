@@ -1,0 +1,62 @@
+"""numba's cache of compiled code, which one process at a time must fill.
+
+Two that compile at once can pair one's kernel with the other's wrapper, and every later process then crashes.
+"""
+
+import os
+import sys
+import tempfile
+import zlib
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import platformdirs
+from filelock import FileLock
+
+from indexer.stages import Recipe
+
+_ready: set[str] = set()
+
+
+@cache
+def use_cache_folder() -> Path:
+    """Point numba, before it is imported, at a writable folder of this installation's own."""
+    installation = f"{__file__} {sys.prefix} {sys.version} {version('numba')} {version('librosa')}"
+    name = f"compiled-{zlib.crc32(os.fsencode(installation)):08x}"
+    candidates = (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("sabi", appauthor=False))
+    for parent in filter(None, (*candidates, os.environ.get("SABI_HOME"))):
+        folder = Path(parent) if Path(parent).name == name else Path(parent, name)
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            break
+    else:
+        folder = Path(tempfile.mkdtemp(prefix="sabi-"))
+    os.environ["NUMBA_CACHE_DIR"] = str(folder)
+    return folder
+
+
+def ensure_compiled(recipe: Recipe) -> None:
+    """Return once the cache holds what `recipe` needs, filling it if no other process has."""
+    name = f"ready-{zlib.crc32(repr(recipe.signatures).encode()):08x}"
+    if name in _ready:
+        return
+    folder = use_cache_folder()
+    sources = str(max(path.stat().st_mtime_ns for path in (Path(__file__).parent / "analysis").rglob("*.py")))
+    with FileLock(folder / "lock"):
+        marker = folder / name
+        if not marker.exists() or marker.read_text() != sources:
+            _rehearse(recipe)
+            marker.write_text(sources)
+    _ready.add(name)
+
+
+def _rehearse(recipe: Recipe) -> None:
+    from indexer.analysis.spectra import spectra_of
+    from indexer.demo.composer import Part, compose
+    from indexer.listening import run_stages
+
+    song = compose([Part("verse", "I V vi IV")] * 2, tempo_bpm=140, sample_rate=22050)
+    run_stages(spectra_of(song.samples, song.sample_rate), recipe, recipe.methods)
