@@ -1,0 +1,57 @@
+"""Align a recording to a reference, which is a score or another recording."""
+
+import numpy as np
+
+from indexer.analysis.alignment.confidence import confidence
+from indexer.analysis.alignment.features import RATE_HZ, AlignmentFeatures
+from indexer.analysis.alignment.passages import find_passages
+from indexer.analysis.alignment.refine import refine
+from indexer.analysis.alignment.warping import Cells
+from indexer.analysis.performance import Alignment
+from indexer.analysis.results import Span, Times
+
+_POINT_STEP_S = 0.05
+_SHORTEST_GAP_S = 1.0
+_LEAST_RISE_S = 0.002
+
+
+def align(reference: AlignmentFeatures, recording: AlignmentFeatures) -> Alignment | None:
+    """None when the two have no passage in common."""
+    if min(len(reference.sounding), len(recording.sounding)) < RATE_HZ:
+        return None
+    passages = find_passages(reference, recording)
+    shift, last = passages.transposition, len(passages.paths) - 1
+    paths = [refine(reference, recording, shift, path, n == 0, n == last) for n, path in enumerate(passages.paths)]
+    paths = [path for path in paths if len(path) and (path[-1] - path[0]).min() >= RATE_HZ // 2]
+    if not paths:
+        return None
+    lines = [_polyline(path) for path in paths]
+    reference_s, recording_s = np.concatenate(lines).T
+    return Alignment(
+        reference_s.copy(),
+        _strictly_rising(recording_s),
+        shift,
+        confidence(reference, recording, shift, paths),
+        skipped=_gaps([line[:, 0] for line in lines], reference),
+        extra=_gaps([line[:, 1] for line in lines], recording),
+    )
+
+
+def _polyline(path: Cells) -> Times:
+    """(points, 2) in seconds, evenly spaced in the reference."""
+    rows = path[:, 0] - path[0, 0]
+    columns = np.bincount(rows, path[:, 1]) / np.bincount(rows)
+    points = np.linspace(0, rows[-1], round(rows[-1] / RATE_HZ / _POINT_STEP_S) + 1)
+    return np.column_stack([points + path[0, 0], np.interp(points, np.arange(len(columns)), columns)]) / RATE_HZ
+
+
+def _strictly_rising(times_s: Times) -> Times:
+    ramp = _LEAST_RISE_S * np.arange(len(times_s))
+    return np.maximum.accumulate(times_s - ramp) + ramp
+
+
+def _gaps(matched_s: list[Times], features: AlignmentFeatures) -> tuple[Span, ...]:
+    """What sounds outside the matched passages. Silence at either end is no passage."""
+    starts = [features.sounding.start / RATE_HZ, *(float(times[-1]) for times in matched_s)]
+    ends = [*(float(times[0]) for times in matched_s), features.sounding.stop / RATE_HZ]
+    return tuple(Span(start, end) for start, end in zip(starts, ends, strict=True) if end - start >= _SHORTEST_GAP_S)

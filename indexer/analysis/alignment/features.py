@@ -1,0 +1,168 @@
+"""What alignment compares: the pitch classes that sound, and those that start, fifty times a second."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import soxr
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from indexer.analysis.framing import Rows, StreamingStft, chunks
+from indexer.analysis.pitch import BINS_PER_NOTE, LOWEST_NOTE, NOTES, fold_octaves
+from indexer.analysis.results import Floats
+from indexer.analysis.score import Score
+
+SAMPLE_RATE = 22050
+RATE_HZ = 50
+
+_ANALYSIS_RATE, _HOP = 12800, 256
+_CHROMA_WINDOW, _ONSET_WINDOW = 2048, 1024
+_LOWEST_CHROMA_NOTE, _LOWEST_ONSET_NOTE, _LOWEST_TUNING_NOTE = 43, 48, 64
+_SILENT_AMPLITUDE = 1e-5
+_QUIET = 0.01
+_ONSET_COMPRESSION = 30.0
+_ONSET_DECAY = np.sqrt(np.linspace(1, 0, 8, endpoint=False, dtype=np.float32))
+# Semitones above the fundamental, and weight, of the partials that a written note is taken to have.
+_PARTIALS = ((0, 1.0), (12, 0.5), (19, 0.3), (24, 0.2), (28, 0.1), (31, 0.07))
+_RELEASE_S = 0.1
+
+
+@dataclass(frozen=True)
+class AlignmentFeatures:
+    chroma: Floats
+    """(frames at RATE_HZ, 12): unit vectors from C, which turn flat in silence."""
+    onsets: Floats
+    """(frames, 12): rises of each pitch class against the strongest nearby, each with a short decay."""
+    sounding: range
+    """The frames from the first sound to the last."""
+    tuning_cents: float
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.chroma) / RATE_HZ
+
+
+def features_of_audio(blocks: Iterable[Floats]) -> AlignmentFeatures:
+    """Analyse mono blocks at SAMPLE_RATE."""
+    downsampler = soxr.ResampleStream(SAMPLE_RATE, _ANALYSIS_RATE, 1, quality="MQ")
+    long, short = _Spectrogram(_CHROMA_WINDOW), _Spectrogram(_ONSET_WINDOW)
+    for block in blocks:
+        for part in chunks(len(block), 2**16):
+            samples = downsampler.resample_chunk(block[part])
+            long.feed(samples)
+            short.feed(samples)
+    samples = downsampler.resample_chunk(np.zeros(0, np.float32), last=True)
+    long.feed(samples, last=True)
+    short.feed(samples, last=True)
+    tuning_cents = long.tuning_cents()
+    chroma, sounding = _chroma(long.notes(tuning_cents))
+    del long
+    return AlignmentFeatures(chroma, _shaped(_rises(short.notes(tuning_cents))), sounding, tuning_cents)
+
+
+def features_of_score(score: Score) -> AlignmentFeatures:
+    starts = np.rint(score.start_s * RATE_HZ).astype(np.int64)
+    ends = np.maximum(np.rint(score.end_s * RATE_HZ).astype(np.int64), starts + 1)
+    release = np.linspace(0.7, 0, round(_RELEASE_S * RATE_HZ), endpoint=False) ** 2
+    frames = int(ends.max(initial=0)) + len(release)
+    held = 0.3 + 0.7 * np.exp(-np.arange(frames) / (0.5 * RATE_HZ))
+    power, struck = np.zeros((frames, 12), np.float32), np.zeros((frames, 12), np.float32)
+    for start, end, pitch_class in zip(starts.tolist(), ends.tolist(), (score.pitch % 12).tolist(), strict=True):
+        power[start:end, pitch_class] += held[: end - start]
+        power[end : end + len(release), pitch_class] += held[end - start] * release
+    np.add.at(struck, (starts, score.pitch % 12), 1)
+    partials = sum(weight * np.roll(np.eye(12, dtype=np.float32), step, axis=1) for step, weight in _PARTIALS)
+    chroma = uniform_filter1d(np.sqrt(power) @ partials, 3, axis=0)
+    rises = np.sqrt(struck) @ partials
+    rises += 0.1 * rises.max(axis=1, keepdims=True)
+    sounding = range(int(starts.min(initial=frames)), int(ends.max(initial=0)))
+    return AlignmentFeatures(unit_rows(chroma + np.float32(0.05)), _shaped(rises), sounding, 0.0)
+
+
+def unit_rows(rows: Floats, floor: float = 1e-9) -> Floats:
+    """Rows of length one; those shorter than `floor` are only divided by it."""
+    return (rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), floor)).astype(np.float32)
+
+
+@cache
+def _filter_bank(window: int) -> list[tuple[slice, Floats]]:
+    """Per octave, the FFT bins that it covers and their weights in each third of a semitone."""
+    hertz = np.fft.rfftfreq(window, 1 / _ANALYSIS_RATE)[:, None]
+    notes = LOWEST_NOTE + (np.arange(NOTES * BINS_PER_NOTE) - 1) / BINS_PER_NOTE
+    octaves = []
+    for centres in (440 * 2 ** ((notes - 69) / 12)).reshape(-1, 12 * BINS_PER_NOTE):
+        widths = np.maximum(centres * (2 ** (1 / 12 / BINS_PER_NOTE) - 1), hertz[1])
+        weights = np.maximum(0, 1 - np.abs(hertz - centres) / widths).astype(np.float32)
+        used = np.flatnonzero(weights.any(axis=1))
+        bins = slice(used[0], used[-1] + 1)
+        octaves.append((bins, weights[bins]))
+    return octaves
+
+
+class _Spectrogram:
+    """Keeps thirds of semitones until the end, when the tuning is known; as square roots, which suit float16."""
+
+    def __init__(self, window: int) -> None:
+        self._stft, self._bank = StreamingStft(window, _HOP), _filter_bank(window)
+        self._roots = Rows(NOTES * BINS_PER_NOTE, np.float16)
+        self._total = np.zeros(NOTES * BINS_PER_NOTE)
+
+    def feed(self, samples: Floats, *, last: bool = False) -> None:
+        power = np.square(self._stft.amplitudes(samples, last=last))
+        roots = np.sqrt(np.sqrt(np.hstack([power[:, bins] @ weights for bins, weights in self._bank])))
+        self._total += roots.sum(axis=0)
+        self._roots.append(roots)
+
+    def tuning_cents(self) -> float:
+        """The phase of the mean spectrum's ripple with a period of one semitone."""
+        ripple = (self._total - uniform_filter1d(self._total, BINS_PER_NOTE))[:-1]
+        notes = LOWEST_NOTE + (np.arange(len(ripple)) - 1) / BINS_PER_NOTE
+        phasor = ripple @ (np.exp(2j * np.pi * notes) * (notes >= _LOWEST_TUNING_NOTE))
+        return float(100 * np.angle(phasor) / (2 * np.pi))
+
+    def notes(self, tuning_cents: float) -> Floats:
+        """(frames, NOTES): amplitudes against the track's loud frames."""
+        centres = (np.arange(NOTES) + tuning_cents / 100) * BINS_PER_NOTE + 1
+        weights = np.maximum(0, 1 - np.abs(np.arange(NOTES * BINS_PER_NOTE)[:, None] - centres) / 1.6)
+        roots: NDArray[np.float16] = self._roots.array()
+        notes = np.empty((len(roots), NOTES), np.float32)
+        for rows in chunks(len(roots)):
+            notes[rows] = np.square(roots[rows], dtype=np.float32) @ weights.astype(np.float32)
+        peaks = notes.max(axis=1)
+        notes /= max(float(np.percentile(peaks[peaks >= peaks.mean() / 10], 90)), 100 * _SILENT_AMPLITUDE)
+        return notes
+
+
+def _chroma(notes: Floats) -> tuple[Floats, range]:
+    chroma = np.empty((len(notes), 12), np.float32)
+    for rows in chunks(len(notes)):
+        # What stands above its neighbours is a note; hiss, rumble and applause are smooth.
+        peaks = np.maximum(notes[rows] - 0.8 * uniform_filter1d(notes[rows], 9, axis=1, mode="nearest"), 0)
+        chroma[rows] = fold_octaves(peaks**0.7, lowest_note=_LOWEST_CHROMA_NOTE)
+    heard = np.flatnonzero(notes.max(axis=1) > _QUIET)
+    return unit_rows(chroma + np.float32(_QUIET)), range(heard[0], heard[-1] + 1) if len(heard) else range(0)
+
+
+def _rises(notes: Floats) -> Floats:
+    """(frames, 12): the peaks in time of each note's rise in level."""
+    notes *= _ONSET_COMPRESSION
+    np.log1p(notes, out=notes)
+    rises = np.empty((len(notes), 12), np.float32)
+    for rows in chunks(len(notes)):
+        level = notes[np.clip(np.arange(rows.start - 4, rows.stop + 2), 0, len(notes) - 1)]
+        level[: max(0, 4 - rows.start)] = 0
+        rise = np.maximum(level[3:] - np.maximum(level[1:-2], level[:-3]), 0)
+        peaks = np.where((rise[1:-2] > rise[:-3]) & (rise[1:-2] >= rise[2:-1]), rise[1:-2], 0)
+        rises[rows] = np.sqrt(fold_octaves(np.square(peaks), lowest_note=_LOWEST_ONSET_NOTE))
+    return rises
+
+
+def _shaped(rises: Floats) -> Floats:
+    """Ewert, Müller and Grosche's decaying, locally normalised onsets."""
+    shaped = np.zeros_like(rises)
+    for delay, weight in enumerate(_ONSET_DECAY[: len(rises)]):
+        np.maximum(shaped[delay:], weight * rises[: len(rises) - delay], out=shaped[delay:])
+    strongest = maximum_filter1d(np.linalg.norm(shaped, axis=1), RATE_HZ)
+    return (shaped / np.maximum(strongest, 0.5)[:, None]).astype(np.float32)
