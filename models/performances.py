@@ -3,14 +3,14 @@
 from typing import Any
 
 from numpy.typing import NDArray
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, Integer
 from sqlalchemy.orm import Mapped, mapped_column
 
 from models.base import CLUSTERED, Base, Packed
 
 
 def _key_of(parent: str) -> Mapped[int]:
-    return mapped_column(ForeignKey(parent, ondelete="CASCADE"), primary_key=True)
+    return mapped_column(Integer, ForeignKey(parent, ondelete="CASCADE"), primary_key=True)
 
 
 class ScorePart(Base):

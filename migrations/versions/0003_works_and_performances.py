@@ -151,7 +151,7 @@ def upgrade() -> None:
     )
     op.create_table(
         "note_balances",
-        sa.Column("track_id", sa.NullType(), nullable=False),
+        sa.Column("track_id", sa.Integer(), nullable=False),
         sa.Column("note", sa.Integer(), nullable=False),
         sa.Column("level", sa.Double(), nullable=False),
         sa.Column("rank", sa.Integer(), nullable=False),
@@ -163,7 +163,7 @@ def upgrade() -> None:
     )
     op.create_table(
         "part_balances",
-        sa.Column("track_id", sa.NullType(), nullable=False),
+        sa.Column("track_id", sa.Integer(), nullable=False),
         sa.Column("part", sa.Integer(), nullable=False),
         sa.Column("share", sa.Double(), nullable=False),
         sa.ForeignKeyConstraint(
@@ -174,7 +174,7 @@ def upgrade() -> None:
     )
     op.create_table(
         "unmatched_passages",
-        sa.Column("track_id", sa.NullType(), nullable=False),
+        sa.Column("track_id", sa.Integer(), nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("position", sa.Integer(), nullable=False),
         sa.Column("start_s", sa.Double(), nullable=False),
