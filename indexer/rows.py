@@ -1,7 +1,7 @@
 """Each stage's result as the rows that store it."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -110,4 +110,5 @@ STORAGE = {
     "moods": Storage(_moods, (models.MoodScores, models.MoodCourse)),
     "texture_vector": _vectors("texture"),
     "rhythm_vector": _vectors("rhythm"),
+    "sketch": Storage(lambda sketch: [(models.Sketch, asdict(sketch))], (models.Sketch,)),
 }

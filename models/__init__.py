@@ -4,6 +4,7 @@ from models.base import Base
 from models.forms import EpisodeOccurrence, Group, GroupingTree, Refrain, RefrainEpisode, RefrainOccurrence, Section
 from models.performances import NoteBalance, PartBalance, Performance, ScoreBar, ScoreNote, ScorePart, UnmatchedPassage
 from models.progressions import ChordLine, Progression
+from models.sketches import Sketch, WorkHint
 from models.sounds import Beats, ChordSegment, MoodCourse, MoodScores, SoundVector, Waveform
 from models.tracks import Failure, LibraryFolder, StageRun, Track, TrackText
 from models.works import Decision, Match, Recording, ScoreFile, ScoreMatch, Work
@@ -36,6 +37,7 @@ __all__ = [
     "ScoreNote",
     "ScorePart",
     "Section",
+    "Sketch",
     "SoundVector",
     "StageRun",
     "Track",
@@ -43,4 +45,5 @@ __all__ = [
     "UnmatchedPassage",
     "Waveform",
     "Work",
+    "WorkHint",
 ]

@@ -86,3 +86,23 @@ class Outline:
     tuning_cents: float
     waveform: NDArray[np.uint8]
     """RMS amplitudes spread evenly over the track, 255 at the loudest."""
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """What is kept of a recording or a score to recognise its music elsewhere."""
+
+    chroma: NDArray[np.uint8]
+    """(frames, 6): two pitch classes to a byte."""
+    bands: NDArray[np.uint8]
+    """(frames, 12): levels that tell copies from performances. A score has none."""
+    passages: NDArray[np.uint8]
+    """(passages, 32): binary codes for the index."""
+
+
+@dataclass(frozen=True)
+class Agreement:
+    strength: float
+    coverage: float
+    other_coverage: float
+    is_copy: bool

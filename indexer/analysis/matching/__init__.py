@@ -1,0 +1,1 @@
+"""Whether two recordings, or a recording and a score, are the same music."""

@@ -1,0 +1,1 @@
+"""Works: which recordings and scores belong together, and how the performances differ."""

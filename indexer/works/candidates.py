@@ -1,0 +1,61 @@
+"""The few sketches that are worth aligning with a new one."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from indexer.analysis.matching.chroma import unpack
+from indexer.analysis.matching.passages import QUERY_STRETCHES, query_codes
+from models import Sketch, Track, WorkHint
+from models.text import fold
+
+if TYPE_CHECKING:
+    from models.passage_index import PassageIndex
+
+_NEIGHBOURS = 12
+_SCORE_STRETCHES = tuple(1.13**power for power in range(-7, 8))
+_FARTHEST_BITS = 72
+_MOMENT_S = 4.0
+_MOST_BY_SOUND = 64
+_MOST_BY_HINT = 24
+
+
+def by_sound(index: "PassageIndex", sketch_id: int, chroma: NDArray[np.uint8], *, is_score: bool) -> list[int]:
+    """Sketches with passages near this one's, best first. Each moment votes once for a sketch, by its nearness."""
+    codes, times_s = query_codes(unpack(chroma), _SCORE_STRETCHES if is_score else QUERY_STRETCHES)
+    bits, ids = index.nearest(codes, _NEIGHBOURS)
+    rows, columns = np.nonzero((ids >= 0) & (ids != sketch_id) & (bits < _FARTHEST_BITS))
+    if not len(rows):
+        return []
+    found, which = np.unique(ids[rows, columns], return_inverse=True)
+    moments = int(times_s.max() / _MOMENT_S) + 1
+    cells, cell = np.unique(which * moments + (times_s[rows] / _MOMENT_S).astype(int), return_inverse=True)
+    nearness = np.zeros(len(cells))
+    np.maximum.at(nearness, cell, _FARTHEST_BITS - bits[rows, columns])
+    votes = np.bincount(cells // moments, nearness**2)
+    return found[np.argsort(-votes, kind="stable")[:_MOST_BY_SOUND]].tolist()
+
+
+def hints_of(track: Track) -> set[str]:
+    composer = fold(track.composer or "")
+    hints = {
+        "audio": track.audio_hash,
+        "work id": track.musicbrainz_work_id,
+        "recording id": track.musicbrainz_recording_id,
+        "work": track.work and f"{fold(track.work)}/{fold(track.movement or '')}",
+        "title": composer and f"{composer}/{fold(track.title)}",
+    }
+    return {f"{kind}:{value[:200]}" for kind, value in hints.items() if value}
+
+
+def by_hints(session: Session, track_id: int) -> list[int]:
+    """Sketches of tracks that share a hint. A tag that a whole box set carries proposes only a few."""
+    found: list[int] = []
+    for hint in session.scalars(select(WorkHint.hint).where(WorkHint.track_id == track_id)).all():
+        sharing = select(Sketch.id).join(WorkHint, WorkHint.track_id == Sketch.track_id)
+        sharing = sharing.where(WorkHint.hint == hint, WorkHint.track_id != track_id)
+        found += session.scalars(sharing.order_by(WorkHint.track_id).limit(_MOST_BY_HINT))
+    return found

@@ -1,0 +1,125 @@
+"""Keeping `matches` and `score_matches` up to date with the sketches.
+
+Each sketch is matched against all the others and marked in one transaction, so a killed run resumes where it stopped.
+"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from sqlalchemy import delete, exists, insert, select, update
+from sqlalchemy.orm import Session
+
+from indexer.analysis import results
+from indexer.executors import Call, Executor, Failed, in_order
+from indexer.report import Report
+from indexer.stages import Recipe
+from indexer.works.candidates import by_hints, by_sound, hints_of
+from indexer.works.matching_jobs import MatchJob
+from models import Match, ScoreFile, ScoreMatch, Sketch, Track, WorkHint
+from models.catalogue import Catalogue
+from models.sketches import Progress
+
+if TYPE_CHECKING:
+    from models.passage_index import PassageIndex
+
+_JOBS = "indexer.works.matching_jobs"
+_TIMEOUT_S = 1800.0
+_BATCH = 500
+_NOTHING = results.Sketch(*[np.zeros(0, np.uint8)] * 3)
+
+
+def match_new(catalogue: Catalogue, executor: Executor, report: Report) -> None:
+    """Replace the matches of the tracks and scores that are new or changed."""
+    _sketch_scores(catalogue, executor, report)
+    _clear_outdated(catalogue)
+    with catalogue.reading() as session:
+        pending = sorted(session.scalars(select(Sketch.id).where(Sketch.progress == Progress.CLEARED.value)))
+    if not pending:
+        return
+    from models.passage_index import open_passage_index
+
+    report.begin("Finding recordings of the same work", len(pending))
+    index = open_passage_index(catalogue)
+    jobs = (_plan(catalogue, index, sketch_id) for sketch_id in pending)
+    for job, found in in_order(executor, jobs, lambda job: Call(f"{_JOBS}:confirm_candidates", job, _TIMEOUT_S)):
+        with catalogue.writing() as session:
+            sketch = session.get_one(Sketch, job.sketch_id)
+            if isinstance(found, Failed):
+                report.warnings[_path(session, sketch)] = f"not compared with other recordings: {found.reason}"
+            else:
+                for other_id, agreement in found.items():
+                    session.merge(_match(sketch, session.get_one(Sketch, other_id), agreement))
+                sketch.progress = Progress.MATCHED.value
+        report.advance()
+
+
+def _sketch_scores(catalogue: Catalogue, executor: Executor, report: Report) -> None:
+    source = ScoreFile.content_hash + f" {Recipe.default().signatures['sketch']}"
+    outdated = (
+        select(ScoreFile.id, ScoreFile.path, source.label("source"))
+        .outerjoin(Sketch, Sketch.score_id == ScoreFile.id)
+        .where(~ScoreFile.missing, Sketch.source.is_distinct_from(source))
+    )
+    with catalogue.reading() as session:
+        scores = session.execute(outdated.order_by(ScoreFile.id)).all()
+    if scores:
+        report.begin("Reading scores", len(scores))
+    sketches = in_order(executor, scores, lambda row: Call(f"{_JOBS}:sketch_score_file", Path(row.path), _TIMEOUT_S))
+    for score, sketch in sketches:
+        if isinstance(sketch, Failed):
+            report.failed[score.path] = sketch.reason
+        else:
+            with catalogue.writing() as session:
+                session.execute(delete(Sketch).where(Sketch.score_id == score.id))
+                session.add(Sketch(score_id=score.id, source=score.source, **asdict(sketch or _NOTHING)))
+        report.advance()
+
+
+def _clear_outdated(catalogue: Catalogue) -> None:
+    """Drop the matches of sketches that were replaced or removed, before any new match is written."""
+    is_new = Sketch.progress == Progress.NEW.value
+    with catalogue.writing() as session:
+        for table, column in ((Match, Match.track_id), (Match, Match.other_id), (ScoreMatch, ScoreMatch.track_id)):
+            session.execute(delete(table).where(~exists().where(Sketch.track_id == column, ~is_new)))
+        session.execute(delete(ScoreMatch).where(ScoreMatch.score_id.in_(select(Sketch.score_id).where(is_new))))
+        new_tracks = select(Sketch.track_id).where(is_new)
+        session.execute(delete(WorkHint).where(WorkHint.track_id.in_(new_tracks)))
+        tracks = select(Track).where(Track.id.in_(new_tracks)).execution_options(yield_per=_BATCH)
+        for batch in session.scalars(tracks).partitions():
+            hints = [{"track_id": track.id, "hint": hint} for track in batch for hint in hints_of(track)]
+            session.connection().execute(insert(WorkHint), hints)
+        session.execute(update(Sketch).where(is_new).values(progress=Progress.CLEARED.value))
+
+
+def _plan(catalogue: Catalogue, index: "PassageIndex", sketch_id: int) -> MatchJob:
+    with catalogue.reading() as session:
+        sketch = session.get_one(Sketch, sketch_id)
+        is_score = sketch.track_id is None
+        ranked = by_sound(index, sketch_id, sketch.chroma, is_score=is_score) if len(sketch.chroma) else []
+        hinted = [] if sketch.track_id is None else by_hints(session, sketch.track_id)
+        wanted = select(Sketch.id, Sketch.chroma, Sketch.bands).where(Sketch.id.in_({*ranked, *hinted}))
+        rows = session.execute(wanted.where(Sketch.track_id.is_not(None)) if is_score else wanted)
+        others = {row.id: results.Sketch(row.chroma, row.bands, _NOTHING.passages) for row in rows}
+        return MatchJob(
+            sketch_id,
+            results.Sketch(sketch.chroma, sketch.bands, _NOTHING.passages),
+            {other_id: others[other_id] for other_id in hinted},
+            {other_id: others[other_id] for other_id in ranked if other_id in others},
+        )
+
+
+def _match(sketch: Sketch, other: Sketch, agreement: results.Agreement) -> Match | ScoreMatch:
+    sides = [(sketch, round(agreement.coverage, 3)), (other, round(agreement.other_coverage, 3))]
+    (first, coverage), (second, other_coverage) = sorted(sides, key=lambda side: side[0].track_id or np.inf)
+    shared = {"track_id": first.track_id, "strength": round(agreement.strength, 3), "coverage": coverage}
+    if second.track_id is None:
+        return ScoreMatch(**shared, score_id=second.score_id, score_coverage=other_coverage)
+    return Match(**shared, other_id=second.track_id, other_coverage=other_coverage, is_copy=agreement.is_copy)
+
+
+def _path(session: Session, sketch: Sketch) -> str:
+    if sketch.track_id is None:
+        return session.get_one(ScoreFile, sketch.score_id).path
+    return session.get_one(Track, sketch.track_id).path

@@ -1,0 +1,126 @@
+"""A faiss index of the sketches' passages: a disposable file is the base, and the newer rows in SQL are the delta."""
+
+import uuid
+import zipfile
+import zlib
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import faiss
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from models.catalogue import Catalogue
+from models.sketches import CODE_BYTES, Sketch
+
+_FORMAT = 1
+_LARGEST_DELTA = 300
+_WITNESS_ROWS = 16
+_BATCH_ROWS = 2000
+# A search compares about this many codes however many there are, which keeps a new track's cost flat.
+_CODES_PER_SEARCH = 8192
+_PROBES = 8
+_TRAINING_CODES_PER_LIST = 40
+
+
+@dataclass
+class PassageIndex:
+    index: Any
+    highest_id: int = 0
+    sketches: int = 0
+    """How many were added, including those that have since been replaced."""
+
+    def nearest(self, codes: NDArray[np.uint8], count: int) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+        """For each code, the bits by which its nearest passages differ, and their sketches (-1 if too few)."""
+        self.index.nprobe = _PROBES
+        return self.index.search(codes, count)
+
+
+def open_passage_index(catalogue: Catalogue) -> PassageIndex:
+    """The index of every sketch now in SQL. It may also name sketches that are gone."""
+    path = catalogue.home / "faiss" / "passages.npz"
+    with catalogue.reading() as session:
+        passages = _load(session, path)
+        if passages is None or _is_outgrown(session, passages):
+            passages = PassageIndex(_trained(session))
+        in_base = passages.sketches
+        _add_newer(session, passages)
+        if not in_base or passages.sketches - in_base > _LARGEST_DELTA:
+            _save(passages, _witness(session, passages.highest_id), path)
+    return passages
+
+
+def _count_codes(session: Session, after_id: int = 0) -> int:
+    size_bytes = session.scalar(select(func.sum(func.length(Sketch.passages))).where(Sketch.id > after_id))
+    return (size_bytes or 0) // CODE_BYTES
+
+
+def _lists_for(codes: int) -> int:
+    """A power of two; one list is an exhaustive search."""
+    return 1 if codes <= 2 * _CODES_PER_SEARCH else 2 ** int(np.log2(codes * _PROBES / _CODES_PER_SEARCH))
+
+
+def _is_outgrown(session: Session, passages: PassageIndex) -> bool:
+    live = session.scalar(select(func.count()).select_from(Sketch).where(Sketch.progress >= 0)) or 0
+    newer = session.scalar(select(func.count()).select_from(Sketch).where(Sketch.id > passages.highest_id)) or 0
+    codes = passages.index.ntotal + _count_codes(session, passages.highest_id)
+    return passages.sketches + newer > 1.1 * live or _lists_for(codes) > passages.index.nlist
+
+
+def _trained(session: Session) -> Any:
+    codes = _count_codes(session)
+    lists = _lists_for(codes)
+    index = faiss.index_binary_factory(8 * CODE_BYTES, f"BIVF{lists}")
+    if lists == 1:
+        index.quantizer.add(np.zeros((1, CODE_BYTES), np.uint8))
+        index.is_trained = True
+        return index
+    every = max(1, codes // (lists * _TRAINING_CODES_PER_LIST))
+    rows = session.scalars(select(Sketch.passages).order_by(Sketch.id).execution_options(yield_per=_BATCH_ROWS))
+    index.cp.niter, index.cp.min_points_per_centroid = 6, 1
+    index.train(np.concatenate([np.concatenate(batch)[::every].copy() for batch in rows.partitions()]))
+    return index
+
+
+def _add_newer(session: Session, passages: PassageIndex) -> None:
+    newer = select(Sketch.id, Sketch.passages).where(Sketch.id > passages.highest_id).order_by(Sketch.id)
+    for batch in session.execute(newer.execution_options(yield_per=_BATCH_ROWS)).partitions():
+        ids, codes = zip(*batch, strict=True)
+        passages.index.add_with_ids(np.concatenate(codes), np.repeat(ids, [len(some) for some in codes]))
+        passages.highest_id, passages.sketches = ids[-1], passages.sketches + len(ids)
+
+
+def _witness(session: Session, highest_id: int) -> int:
+    """A checksum of the newest rows, which tells this database from another one with the same ids."""
+    newest = select(Sketch.id, Sketch.passages).where(Sketch.id <= highest_id).order_by(Sketch.id.desc())
+    rows = session.execute(newest.limit(_WITNESS_ROWS))
+    return zlib.crc32(b"".join(b"%d " % row_id + codes.tobytes() for row_id, codes in rows))
+
+
+def _save(passages: PassageIndex, witness: int, path: Path) -> None:
+    """Write through Python, since faiss cannot open non-ASCII paths on Windows. A failure only costs a rebuild."""
+    with suppress(OSError):
+        path.parent.mkdir(exist_ok=True)
+        for abandoned in path.parent.glob(f"{path.stem}.*.partial"):
+            abandoned.unlink()
+        partial = path.with_suffix(f".{uuid.uuid4().hex}.partial")
+        with partial.open("wb") as file:
+            stamp = np.array([_FORMAT, passages.highest_id, passages.sketches, witness], np.int64)
+            np.savez(file, stamp=stamp, index=faiss.serialize_index_binary(passages.index))
+        partial.replace(path)
+
+
+def _load(session: Session, path: Path) -> PassageIndex | None:
+    """The archive's checksums catch damage before faiss sees the bytes."""
+    try:
+        with path.open("rb") as file, np.load(file) as archive:
+            file_format, highest_id, sketches, witness = archive["stamp"].tolist()
+            if file_format != _FORMAT or witness != _witness(session, highest_id):
+                return None
+            return PassageIndex(faiss.deserialize_index_binary(archive["index"]), highest_id, sketches)
+    except (OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile):
+        return None
