@@ -7,7 +7,7 @@ from pathlib import Path
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from models import Track
+from models import Track, Work
 from models.errors import NotFoundError, SabiError
 
 LARGEST_ID = 2**31 - 1
@@ -18,6 +18,13 @@ def track_by_id(session: Session, track_id: int) -> Track:
     if track is None:
         raise NotFoundError(f"There is no track {track_id}.")
     return track
+
+
+def work_by_id(session: Session, work_id: int) -> Work:
+    work = session.get(Work, work_id) if 0 < work_id <= LARGEST_ID else None
+    if work is None:
+        raise NotFoundError(f"There is no work {work_id}.")
+    return work
 
 
 def find_track(session: Session, id_or_path: str) -> Track:

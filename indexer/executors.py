@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 from pebble import ProcessExpired, ProcessPool
 
 from indexer import worker
-from indexer.library.errors import UnreadableFileError
+from indexer.library.errors import InaccessibleFileError, UnreadableFileError
 from indexer.stages import Recipe
 
 Item = TypeVar("Item")
@@ -30,6 +30,8 @@ class Call:
 @dataclass(frozen=True)
 class Failed:
     reason: str
+    passing: bool = False
+    """The file may be sound, so the next run tries it again."""
 
 
 class Executor(Protocol):
@@ -87,7 +89,7 @@ def _finish(item: Item, future: Future[Any]) -> tuple[Item, Any]:
     try:
         return item, future.result()
     except UnreadableFileError as error:
-        return item, Failed(str(error))
+        return item, Failed(str(error), passing=isinstance(error, InaccessibleFileError))
     except TimeoutError:
         return item, Failed("reading it took far too long and was stopped; the file may be damaged")
     except MemoryError:

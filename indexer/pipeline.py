@@ -14,6 +14,10 @@ from indexer.library.scan import Scan, is_inside, resolve_folders, scan_folders
 from indexer.report import Report
 from indexer.stages import Recipe
 from indexer.tracks import TrackIndexer
+from indexer.works.comparing import compare_pending
+from indexer.works.matching import match_new
+from indexer.works.membership import regroup
+from indexer.works.scores import update_scores
 from models import Failure, LibraryFolder, Track
 from models.catalogue import Catalogue
 from models.errors import CatalogueError
@@ -45,6 +49,11 @@ def index_library(
         TrackIndexer(catalogue, executor, scan, recipe, report, retry_failed).run(changes)
         report.begin("Updating the similarity index")
         refresh_indexes(catalogue)
+        update_scores(catalogue, executor, scan, report, retry_failed=retry_failed)
+        match_new(catalogue, executor, report)
+        with catalogue.writing() as session:
+            regroup(session)
+        compare_pending(catalogue, executor, report, retry_failed=retry_failed)
         with catalogue.reading() as session:
             report.missing = session.scalar(select(func.count()).where(Track.missing)) or 0
     return report
@@ -66,7 +75,8 @@ def _record_folders(session: Session, roots: list[str], scan: Scan) -> None:
     for root in roots:
         session.merge(LibraryFolder(path=root))
     for failure in session.scalars(select(Failure)).all():
-        if failure.path not in scan.audio and (failure.path in roots or is_inside(failure.path, roots)):
+        found = failure.path in scan.audio or failure.path in scan.scores
+        if not found and (failure.path in roots or is_inside(failure.path, roots)):
             session.delete(failure)
     session.flush()
     for path, reason in scan.unreadable.items():

@@ -14,6 +14,7 @@ class Report:
     updated: int = 0
     """Tracks that were moved, renamed or retagged, and kept their analysis."""
     unchanged: int = 0
+    compared: int = 0
     missing: int = 0
     failed_before: int = 0
     failed: dict[str, str] = field(default_factory=dict)

@@ -16,8 +16,8 @@ from indexer.library.probe import Part, Probe
 from indexer.library.scan import Scan
 from indexer.report import Report
 from indexer.stages import Recipe
-from indexer.writer import place_track, write_file
-from models import Failure, StageRun, Track
+from indexer.writer import place_track, write_failure, write_file
+from models import StageRun, Track
 from models.catalogue import Catalogue
 
 # Generous, since the first job also waits for the compiled code and a disk may have to spin up.
@@ -66,7 +66,7 @@ class TrackIndexer:
     def _plan(self, probes: Iterable[tuple[str, Probe | Failed]]) -> Iterator[FileJob]:
         for path, probe in probes:
             if isinstance(probe, Failed):
-                self._fail(path, probe.reason)
+                self._fail(path, probe)
             elif job := self._plan_file(Path(path), probe):
                 yield job
                 continue
@@ -98,7 +98,7 @@ class TrackIndexer:
 
     def _store(self, job: FileJob, analyses: list[TrackAnalysis] | Failed) -> None:
         if isinstance(analyses, Failed):
-            self._fail(str(job.path), analyses.reason)
+            self._fail(str(job.path), analyses)
             return
         with self.catalogue.writing() as session:
             write_file(session, job, analyses)
@@ -111,10 +111,10 @@ class TrackIndexer:
             if errors:
                 self.report.failed[str(job.path)] = "; ".join(errors)
 
-    def _fail(self, path: str, reason: str) -> None:
+    def _fail(self, path: str, failure: Failed) -> None:
         with self.catalogue.writing() as session:
-            session.merge(Failure(path=path, file_stamp=self.scan.audio[path], reason=reason))
-        self.report.failed[path] = reason
+            write_failure(session, path, self.scan.audio[path], failure)
+        self.report.failed[path] = failure.reason
 
 
 def _analysis_call(job: FileJob) -> Call:

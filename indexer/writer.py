@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import delete, insert
 from sqlalchemy.orm import Session
 
+from indexer.executors import Failed
 from indexer.jobs import FileJob, Outcome, TrackAnalysis
 from indexer.library.probe import Part
 from indexer.progressions import index_progressions
@@ -48,6 +49,10 @@ def place_track(session: Session, track: Track, path: Path, stamp: str, part: Pa
     anywhere = _lines(*fields.values(), track.work, track.movement, *path.parent.parts[-2:], path.name)
     session.merge(TrackText(track_id=track.id, anywhere=anywhere, **fields))
     session.execute(delete(Failure).where(Failure.path == track.path))
+
+
+def write_failure(session: Session, path: str, stamp: str, failure: Failed) -> None:
+    session.merge(Failure(path=path, file_stamp="" if failure.passing else stamp, reason=failure.reason))
 
 
 def _lines(*texts: str | None) -> str:

@@ -7,7 +7,10 @@ from typing import Any
 
 import click
 
-COMMANDS = ("index", "serve", "search", "similar", "show", "export", "status", "demo")
+COMMANDS = (
+    *("index", "serve", "search", "similar", "show", "export", "status", "demo"),
+    *("works", "compare", "theme", "hear", "link", "unlink", "rename", "attach"),
+)
 
 
 class _Commands(click.Group):

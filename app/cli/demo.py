@@ -15,4 +15,6 @@ def command(folder: Path) -> None:
     from indexer.demo.library import compose_library
 
     songs = compose_library(folder.expanduser())
-    click.echo(f"{len(songs)} synthetic songs are in {click.format_filename(folder)}. README.txt lists their chords.")
+    click.echo(
+        f"{len(songs)} synthetic tracks and a score are in {click.format_filename(folder)}. README.txt describes them."
+    )

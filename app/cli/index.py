@@ -1,15 +1,15 @@
 """`sabi index`."""
 
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import click
-from rich import progress
 
-from app.cli.output import clock, console, counted, plain
+from app.cli.output import counted, plain
+from app.cli.progress import shown_report
 from app.cli.serve import address_options, serving, wait_until_stopped
+from app.clock import clock
 from indexer.executors import LocalExecutor
 from indexer.library.scan import resolve_folders
 from indexer.pipeline import index_library
@@ -17,7 +17,6 @@ from indexer.report import Report
 from models.catalogue import open_catalogue
 
 _LISTED_PROBLEMS = 20
-_LOG_EVERY_S = 30
 
 
 @click.command("index")
@@ -38,45 +37,11 @@ def command(folders: tuple[Path, ...], jobs: int | None, retry_failed: bool, ser
     with ExitStack() as server:
         if serve:
             server.enter_context(serving(catalogue, host, port))
-        with closing(LocalExecutor(jobs)) as executor, _shown_report() as report:
+        with closing(LocalExecutor(jobs)) as executor, shown_report() as report:
             index_library(catalogue, folders, executor, report, retry_failed=retry_failed)
         _print_summary(report, time.monotonic() - started)
         if serve:
             wait_until_stopped()
-
-
-@contextmanager
-def _shown_report() -> Iterator[Report]:
-    """A report that shows itself: as a bar on a terminal, and as a line now and then in a log."""
-    terminal = console(stderr=True)
-    columns = (
-        progress.TextColumn("{task.description}"),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeRemainingColumn(),
-        progress.TextColumn("left"),
-    )
-    bar = progress.Progress(
-        *columns, console=terminal, transient=True, speed_estimate_period=600, disable=not terminal.is_terminal
-    )
-    logged_at = time.monotonic()
-
-    def show(report: Report) -> None:
-        nonlocal logged_at
-        if not report.done:
-            for task_id in bar.task_ids:
-                bar.remove_task(task_id)
-            bar.add_task(report.step, total=report.total)
-        (task,) = bar.tasks
-        bar.update(task.id, completed=report.done)
-        if bar.disable and task.time_remaining and time.monotonic() - logged_at > _LOG_EVERY_S:
-            logged_at = time.monotonic()
-            click.echo(
-                f"{report.step}: {report.done:,} of {report.total:,}, {clock(task.time_remaining)} left", err=True
-            )
-
-    with bar:
-        yield Report(on_progress=show)
 
 
 def _print_summary(report: Report, elapsed_s: float) -> None:
@@ -95,4 +60,6 @@ def _print_summary(report: Report, elapsed_s: float) -> None:
     analysed = (
         f"Analysed {counted(report.analysed, 'track')} ({clock(report.analysed_s)} of music) in {clock(elapsed_s)}"
     )
+    if report.compared:
+        click.echo(f"Compared {counted(report.compared, 'recording')}; `sabi works` lists their works.", err=True)
     click.echo("; ".join([analysed, *(f"{count:,} {what}" for what, count in others.items() if count)]) + ".", err=True)

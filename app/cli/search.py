@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from app.cli.output import clock, counted, json_option, plain, print_json
+from app.cli.output import counted, json_option, plain, print_json
+from app.clock import clock
 from app.search import search
 from app.search.playlist import m3u
 from models.catalogue import open_catalogue

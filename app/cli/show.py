@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import click
 from rich.table import Table
 
-from app.cli.output import clock, console, json_option, plain, print_json
+from app.cli.output import console, json_option, plain, print_json
+from app.clock import clock
 from app.documents import Document
 from app.documents.track import track_document
 from app.lookup import find_track

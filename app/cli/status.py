@@ -2,7 +2,8 @@
 
 import click
 
-from app.cli.output import clock, counted, json_option, plain, print_json
+from app.cli.output import counted, json_option, plain, print_json
+from app.clock import clock
 from app.documents.status import status_document
 from models.catalogue import open_catalogue
 

@@ -4,7 +4,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
-from models import Failure, LibraryFolder, StageRun, Track
+from models import Failure, LibraryFolder, Performance, StageRun, Track
 
 
 def status_document(session: Session) -> Document:
@@ -22,9 +22,12 @@ def status_document(session: Session) -> Document:
 
 
 def _failures(session: Session) -> list[Document]:
-    """Files that could not be read, and tracks on which an analysis failed."""
+    """Files that could not be read, and tracks on which an analysis or a comparison failed."""
     reasons = {path: [reason] for path, reason in session.execute(select(Failure.path, Failure.reason))}
     stages = select(Track.path, StageRun.stage, StageRun.error).join(StageRun)
     for path, stage, error in session.execute(stages.where(StageRun.status == "failed", ~Track.missing)):
         reasons.setdefault(path, []).append(f"{stage}: {error}")
+    comparisons = select(Track.path, Performance.error).join(Performance, Performance.track_id == Track.id)
+    for path, error in session.execute(comparisons.where(Performance.error.is_not(None), ~Track.missing)):
+        reasons.setdefault(path, []).append(f"comparison: {error}")
     return [{"path": path, "reason": "; ".join(dict.fromkeys(reasons[path]))} for path in sorted(reasons)]

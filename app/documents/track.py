@@ -21,7 +21,9 @@ _PLAIN_FIELDS = (
 
 def track_document(session: Session, track: Track) -> Document:
     beats = session.get(models.Beats, track.id)
+    recording = session.get(models.Recording, track.id)
     return {name: getattr(track, name) for name in _PLAIN_FIELDS} | {
+        "work_id": recording and recording.work_id,
         "key": key_name(track),
         "beats_s": beats and (beats.beats_ms / 1000).tolist(),
         "downbeats_s": beats and (beats.downbeats_ms / 1000).tolist(),

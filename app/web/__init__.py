@@ -6,7 +6,7 @@ from flask import Flask, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
-from app.cli.output import clock
+from app.clock import clock
 from app.web import api, media, pages
 from models.catalogue import Catalogue
 from models.errors import NotFoundError, SabiError

@@ -5,9 +5,11 @@ from flask import Blueprint, request
 from app.documents import Document
 from app.documents.status import status_document
 from app.documents.track import track_document
+from app.documents.work import comparison_document, works_document
 from app.lookup import track_by_id
 from app.search import search, similar
 from app.web.context import catalogue, whole_number
+from app.works.loading import DEFAULT_BEST, load_work
 
 blueprint = Blueprint("api", __name__, url_prefix="/api")
 
@@ -27,6 +29,18 @@ def track(track_id: int) -> Document:
 @blueprint.get("/tracks/<int:track_id>/similar")
 def similar_tracks(track_id: int) -> Document:
     return similar(catalogue(), track_id, by=request.args.get("by", "both"), limit=whole_number("limit", 20))
+
+
+@blueprint.get("/works")
+def works() -> Document:
+    with catalogue().reading() as session:
+        return works_document(session)
+
+
+@blueprint.get("/works/<int:work_id>")
+def work(work_id: int) -> Document:
+    with catalogue().reading() as session:
+        return comparison_document(load_work(session, work_id), whole_number("best", DEFAULT_BEST))
 
 
 @blueprint.get("/status")

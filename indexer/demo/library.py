@@ -1,13 +1,17 @@
 """A folder of synthetic songs to try Sabi on."""
 
 import shutil
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from indexer.demo import quartet
 from indexer.demo.composer import Part, Song, compose
 from indexer.demo.files import write_audio
 from indexer.demo.studio import produce
+from indexer.demo.synth import SAMPLE_RATE
 from models.errors import SabiError
 
 _SAMPLE_RATE = 32000
@@ -62,22 +66,33 @@ PIECES = (
 
 
 def compose_library(folder: Path) -> list[Path]:
-    """Write the songs that `folder` lacks, and return the paths of all. No existing file is ever changed."""
-    paths = [folder / f"{number:02} {piece.title} (synthetic).flac" for number, piece in enumerate(PIECES, 1)]
+    """Write the files that `folder` lacks, and return the paths of its audio. No existing file is ever changed."""
+    audio = {
+        folder / f"{number:02} {piece.title} (synthetic).flac": partial(_write_piece, piece, number)
+        for number, piece in enumerate(PIECES, 1)
+    } | {
+        folder / quartet.TITLE / f"{reading.ensemble} (synthetic).flac": partial(_write_reading, reading)
+        for reading in quartet.READINGS
+    }
+    others: dict[Path, Callable[[Path], None]] = {
+        folder / quartet.TITLE / "score.mid": quartet.write_score,
+        folder / "README.txt": _write_readme,
+    }
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for number, (piece, path) in enumerate(zip(PIECES, paths, strict=True), 1):
-            if _is_free(path):
-                _write_piece(piece, number, path)
-        if _is_free(readme := folder / "README.txt"):
-            readme.write_text(_readme(), encoding="utf-8")
+        for path, write in [*audio.items(), *others.items()]:
+            if not (path.exists() or path.is_symlink()):
+                _write_whole(path, write)
     except OSError as error:
         raise SabiError(f"Cannot write the demo library to {folder}: {error.strerror}.") from error
-    return paths
+    return list(audio)
 
 
-def _is_free(path: Path) -> bool:
-    return not (path.exists() or path.is_symlink())
+def _write_whole(path: Path, write: Callable[[Path], None]) -> None:
+    """An interrupted run must not leave half a file, which the next run would keep."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".sabi-demo-", dir=path.parent) as scratch:
+        write(Path(scratch, path.name))
+        shutil.move(Path(scratch, path.name), path)
 
 
 def _write_piece(piece: Piece, number: int, path: Path) -> None:
@@ -90,17 +105,26 @@ def _write_piece(piece: Piece, number: int, path: Path) -> None:
         "track": str(number),
         "comment": _NOTICE,
     }
-    # An interrupted run must not leave half a song, which the next run would keep.
-    with TemporaryDirectory(prefix=".sabi-demo-", dir=path.parent) as scratch:
-        draft = Path(scratch, path.name)
-        write_audio(draft, song.samples, song.sample_rate, tags=tags)
-        shutil.move(draft, path)
+    write_audio(path, song.samples, song.sample_rate, tags=tags)
 
 
-def _readme() -> str:
+def _write_reading(reading: quartet.Reading, path: Path) -> None:
+    tags = {
+        "title": quartet.TITLE,
+        "artist": reading.ensemble,
+        "album": "Synthetic Demo Quartets",
+        "genre": "Synthetic classical",
+        "comment": _NOTICE,
+    }
+    write_audio(path, quartet.perform(reading, SAMPLE_RATE), SAMPLE_RATE, tags=tags)
+
+
+def _write_readme(path: Path) -> None:
     entries = [
         f"{piece.title}: {piece.style}, {piece.key}, {piece.tempo_bpm} BPM\n"
         f"  verse:   {piece.verse}\n  refrain: {piece.refrain}\n"
         for piece in PIECES
     ]
-    return "\n".join([f"{_NOTICE}\nNobody performed it. You may delete it at any time.\n", *entries])
+    entries.append(f"{quartet.TITLE}: a MIDI score and three performances, for `sabi works` and `sabi compare`\n")
+    heading = f"{_NOTICE}\nNobody performed it. You may delete it at any time.\n"
+    path.write_text("\n".join([heading, *entries]), encoding="utf-8")

@@ -79,6 +79,16 @@ class Decoder:
             raise UnreadableFileError("none of its audio can be decoded")
         yield resampler.resample_chunk(nothing, last=True)
 
+    def between(self, start_s: float, end_s: float) -> Iterator[Samples]:
+        """The blocks of one stretch. It decodes from the start, since a seek is not exact in every format."""
+        first, last, position = round(start_s * self._sample_rate), round(end_s * self._sample_rate), 0
+        for block in self:
+            if position + len(block) > first:
+                yield block[max(0, first - position) : last - position]
+            position += len(block)
+            if position >= last:
+                return
+
     def _native_blocks(self) -> Iterator[tuple[Samples, int]]:
         """Blocks of shape (channels, samples) with their rate; a new block starts wherever the format changes."""
         fifo, current, filled = av.AudioFifo(), None, 0

@@ -98,8 +98,8 @@ def _parts(track: mido.MidiTrack, ticks_per_beat: int) -> list[_Part]:
                 end = tick if following == start else following
                 channels[message.channel].notes.append((start, end, message.note))
     for (channel, pitch), starts in sounding.items():
-        for start, following in zip(starts, [*list(starts)[1:], math.inf], strict=False):
-            end = int(min(start + _UNCLOSED_NOTE_BEATS * ticks_per_beat, following))
+        for start, next_start in zip(starts, [*list(starts)[1:], math.inf], strict=False):
+            end = int(min(start + _UNCLOSED_NOTE_BEATS * ticks_per_beat, next_start))
             channels[channel].notes.append((start, end, pitch))
     return [part for channel, part in sorted(channels.items()) if part.notes and channel != _DRUM_CHANNEL]
 

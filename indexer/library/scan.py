@@ -13,17 +13,29 @@ AUDIO_EXTENSIONS = {
     *("mp2", "mp3", "mp4", "mpc", "oga", "ogg", "opus", "tak", "tta", "w64", "wav", "wave", "webm", "wma", "wv"),
 }
 
+SCORE_EXTENSIONS = {"kar", "mid", "midi", "rmi"}
+
 
 @dataclass
 class Scan:
     audio: dict[str, str] = field(default_factory=dict)
     """Each file's path and stamp."""
+    scores: dict[str, str] = field(default_factory=dict)
     unreadable: dict[str, str] = field(default_factory=dict)
     """Paths that could not be looked into, and why."""
 
 
 def stamp_of(status: os.stat_result) -> str:
     return f"{status.st_size}:{status.st_mtime_ns}"
+
+
+def current_stamp(path: Path) -> str | None:
+    """None unless `path` is an ordinary file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return stamp_of(status) if stat.S_ISREG(status.st_mode) else None
 
 
 def resolve_folders(folders: Iterable[Path]) -> list[str]:
@@ -50,10 +62,12 @@ def scan_folders(folders: list[str]) -> Scan:
                 for entry in entries:
                     if entry.is_dir(follow_symlinks=False):
                         pending.append(entry.path)
-                    elif entry.name.rpartition(".")[2].lower() in AUDIO_EXTENSIONS:
+                    elif (extension := entry.name.rpartition(".")[2].lower()) in AUDIO_EXTENSIONS | SCORE_EXTENSIONS:
                         status = entry.stat()
                         if stat.S_ISREG(status.st_mode):
-                            scan.audio[entry.path] = stamp_of(status)
+                            (scan.audio if extension in AUDIO_EXTENSIONS else scan.scores)[entry.path] = stamp_of(
+                                status
+                            )
         except OSError as error:
             scan.unreadable[folder] = f"the folder cannot be read: {error.strerror}"
     return scan

@@ -1,0 +1,42 @@
+"""`sabi hear`."""
+
+from pathlib import Path
+
+import click
+
+from app.cli.output import plain
+from app.cli.work_options import best_option, parse_passage
+from app.lookup import find_track
+from app.works.lines import render_line
+from app.works.loading import load_work
+from indexer.library.passages import encode_mp3
+from models import Recording
+from models.catalogue import open_catalogue
+from models.errors import SabiError
+
+
+@click.command("hear")
+@click.argument("track")
+@click.argument("passage")
+@click.argument("output", type=click.Path(path_type=Path))
+@click.option("--line", default="common", show_default=True, help="common, distinctive, or a part's name or number.")
+@best_option
+def command(track: str, passage: str, output: Path, line: str, best: int) -> None:
+    """Write a passage with one line brought forward.
+
+    TRACK is a recording of a work with a score. PASSAGE is bars, such as 59-62, or times in the score, such as
+    0:32-0:36. OUTPUT is a new MP3 file.
+    """
+    if output.suffix.lower() != ".mp3" or output.exists() or output.is_symlink():
+        raise SabiError(f"{output} must end in .mp3 and not exist yet: Sabi never writes over a file.")
+    with open_catalogue().reading() as session:
+        track_id = find_track(session, track).id
+        if (recording := session.get(Recording, track_id)) is None:
+            raise SabiError(f"Track {track_id} is not in any work.")
+        loaded = load_work(session, recording.work_id)
+        stereo = render_line(loaded, track_id, parse_passage(passage, loaded.require_score()), line, best)
+    try:
+        encode_mp3([stereo], output)
+    except OSError as error:
+        raise SabiError(f"Cannot write {output}: {error.strerror}.") from error
+    click.echo(f"Wrote {plain(str(output))}")

@@ -1,0 +1,26 @@
+"""`sabi works`."""
+
+import click
+
+from app.cli.output import json_option, plain, print_json
+from app.clock import clock
+from app.documents.work import works_document
+from models.catalogue import open_catalogue
+
+
+@click.command("works")
+@json_option
+def command(as_json: bool) -> None:
+    """List the works with several recordings or a score."""
+    with open_catalogue().reading() as session:
+        document = works_document(session)
+    if as_json:
+        print_json(document)
+        return
+    for work in document["works"]:
+        click.echo(f"Work {work['id']}: {plain(work['title'])}\n  Score: {plain(work['score'] or 'none')}")
+        for one in work["recordings"]:
+            copy = f"  (a copy of track {one['copy_of']})" if one["copy_of"] else ""
+            click.echo(f"  {one['track_id']:>6}  {clock(one['duration_s']):>7}  {plain(one['path'])}{copy}")
+    if not document["works"]:
+        click.echo("No two tracks are the same work, and none matches a MIDI score. `sabi link` joins tracks by hand.")

@@ -1,0 +1,83 @@
+"""One line of a work, a part or a melody: finding it elsewhere in the score, and hearing it."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from app.documents import Document
+from app.works.loading import LoadedWork, Notes
+from indexer.analysis.results import Floats, Span
+from indexer.library.passages import PLAYBACK_RATE, faded, read_passage
+from models.errors import SabiError
+from models.text import fold
+
+LONGEST_PASSAGE_S = 60.0
+
+
+def notes_of_line(loaded: LoadedWork, line: str, best: int, track_id: int | None = None) -> Notes:
+    """`line` is `common`, `distinctive`, a part's number from 0, or a name: `horn` is every part with it in its own."""
+    score = loaded.require_score()
+    if line == "common":
+        return loaded.melodies(best)[0]
+    if line == "distinctive" and track_id is not None:
+        return loaded.melodies(best)[1][track_id]
+    names = [fold(name) for name in score.part_names]
+    parts = [part for part, name in enumerate(names) if line == str(part)]
+    parts = parts or [part for part, name in enumerate(names) if fold(line) == name]
+    parts = parts or [part for part, name in enumerate(names) if fold(line) and fold(line) in name]
+    if not parts:
+        raise SabiError(f"No part is called “{line[:100]}”. The parts are: {', '.join(score.part_names)}.")
+    return np.flatnonzero(np.isin(score.part, parts))
+
+
+def theme_document(loaded: LoadedWork, passage: Span, line: str, best: int) -> Document:
+    """Where the notes that `line` has in `passage` come again in the common melody, in any transposition."""
+    from indexer.analysis.balance.themes import find_theme
+
+    score = loaded.require_score()
+    _check(passage, score.duration_s)
+    notes = notes_of_line(loaded, line, best)
+    theme = notes[(score.start_s[notes] >= passage.start_s - 1e-3) & (score.start_s[notes] < passage.end_s - 1e-3)]
+    if len(theme) < 2:
+        raise SabiError(
+            "That line has fewer than two notes there. Choose a longer passage, another part or a larger N."
+        )
+    matches = find_theme(score, theme, np.union1d(loaded.melodies(best)[0], theme))
+    return {
+        "notes": theme.tolist(),
+        "matches": [
+            {name: round(value, 3) for name, value in asdict(match).items()}
+            | {"bar": int(np.searchsorted(score.bars_s, match.start_s + 0.01)) or None}
+            for match in matches
+        ],
+    }
+
+
+def render_line(loaded: LoadedWork, track_id: int, passage: Span, line: str, best: int) -> Floats:
+    """Stereo at PLAYBACK_RATE: one recording's playing of a passage of the score, with `line` brought forward."""
+    from indexer.analysis.balance.emphasis import bring_forward
+
+    score, recording = loaded.require_score(), loaded.recording(track_id)
+    _check(passage, score.duration_s)
+    if recording.rendition is None:
+        raise SabiError(f"Track {track_id} is not aligned to the score: {recording.problem}.")
+    track, alignment = recording.track, recording.rendition.alignment
+    notes = notes_of_line(loaded, line, best, track_id)
+    start_s, end_s = np.interp([passage.start_s, passage.end_s], alignment.reference_s, alignment.recording_s).tolist()
+    end_s = min(end_s, start_s + 2 * LONGEST_PASSAGE_S)
+    blocks = list(read_passage(Path(track.path), track.offset_s + start_s, track.offset_s + end_s))
+    if end_s - start_s < 0.1 or not blocks:
+        raise SabiError(f"Track {track_id} does not play that passage.")
+    tuning_cents = track.tuning_cents or 0.0
+    stereo = bring_forward(
+        np.hstack(blocks), PLAYBACK_RATE, start_s, score, alignment, notes, tuning_cents=tuning_cents
+    )
+    return faded(stereo, 0.02, 0.2)
+
+
+def _check(passage: Span, duration_s: float) -> None:
+    if not 0 <= passage.start_s < min(passage.end_s, duration_s):
+        raise SabiError(f"A passage must start before it ends, and within the score's {duration_s:.0f} seconds.")
+    if passage.end_s - passage.start_s > LONGEST_PASSAGE_S:
+        raise SabiError(f"A passage can last {LONGEST_PASSAGE_S:.0f} seconds of the score at most.")

@@ -1,0 +1,174 @@
+"""The few passages in which performances of one work differ most, beyond what the methods can get wrong."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.analysis.performance import COURSE_STEP_S, Alignment
+from indexer.analysis.results import Floats, Times
+from indexer.analysis.score import Score
+
+# docs/methods/differences.md derives these from the measured errors.
+TIMING_ERROR_S = 0.3
+LEAST_TEMPO_RATIO = 1.08
+LEAST_LOUDNESS_DB = 4.0
+LEAST_REGISTER_DB = 4.0
+LEAST_PART_DB = 4.0
+LEAST_PART_SHARE = 0.1
+LEAST_CONFIDENCE = 0.3
+
+_PASSAGE_S = 5.0
+_MOST_PASSAGES = 6
+_QUIET_DB = -35.0
+_REGISTERS = ("the bass", "the middle register", "the treble")
+
+
+@dataclass(frozen=True)
+class Rendition:
+    """One performance on the reference's axis, in steps of COURSE_STEP_S."""
+
+    alignment: Alignment
+    levels_db: Floats
+    """(steps, 4): the whole, then the low, middle and high registers."""
+    part_course: Floats | None
+
+    @property
+    def edges_s(self) -> Times:
+        """(steps + 1,): when each step starts in the recording."""
+        reference_s = np.arange(len(self.levels_db) + 1) * COURSE_STEP_S
+        return np.interp(reference_s, self.alignment.reference_s, self.alignment.recording_s)
+
+    @property
+    def played(self) -> NDArray[np.bool_]:
+        """(steps,): where it has a counterpart, and nothing extra is slipped in."""
+        starts_s, edges_s = np.arange(len(self.levels_db)) * COURSE_STEP_S, self.edges_s
+        played = (starts_s >= self.alignment.reference_s[0]) & (
+            starts_s + COURSE_STEP_S <= self.alignment.reference_s[-1]
+        )
+        for span in self.alignment.skipped:
+            played &= (starts_s + COURSE_STEP_S <= span.start_s) | (starts_s >= span.end_s)
+        for span in self.alignment.extra:
+            played &= (edges_s[1:] <= span.start_s) | (edges_s[:-1] >= span.end_s)
+        return played
+
+
+@dataclass(frozen=True)
+class Finding:
+    aspect: str
+    """`tempo`, `loudness`, `register` or `part`."""
+    subject: str | None
+    amount: float
+    """Per cent faster for the tempo, and otherwise dB louder or more forward."""
+    weight: float
+    """The amount in multiples of the least that is reported."""
+
+
+@dataclass(frozen=True)
+class Difference:
+    rendition: int
+    start_s: float
+    end_s: float
+    bars: tuple[int, int] | None
+    findings: tuple[Finding, ...]
+    """Against the median of the other performances."""
+
+
+def find_differences(renditions: Sequence[Rendition], score: Score | None) -> list[Difference]:
+    """In the order of the piece."""
+    trusted = [place for place, one in enumerate(renditions) if one.alignment.confidence >= LEAST_CONFIDENCE]
+    if len(trusted) < 2:
+        return []
+    passages = list(_passages(len(renditions[0].levels_db), score))
+    if not passages:
+        return []
+    steps = np.array([(round(start_s / COURSE_STEP_S), round(end_s / COURSE_STEP_S)) for start_s, end_s, _ in passages])
+    names, sections = _sections(score.part_names) if score else (_REGISTERS, None)
+    measures = np.array([_measure(renditions[place], steps, sections) for place in trusted])
+    candidates = [
+        Difference(place, *passages[passage], findings)
+        for row, place in enumerate(trusted)
+        for passage, findings in _compare(measures[row], np.delete(measures, row, axis=0), names, score is not None)
+    ]
+    chosen: list[Difference] = []
+    # Rounding makes the mirror images of a pair tie, and the later performance is described against the earlier.
+    for one in sorted(candidates, key=lambda one: (-round(sum(f.weight for f in one.findings), 1), -one.rendition)):
+        apart = all(one.end_s <= other.start_s or one.start_s >= other.end_s for other in chosen)
+        if apart and sum(_gist(one) == _gist(other) for other in chosen) < 2 and len(chosen) < _MOST_PASSAGES:
+            chosen.append(one)
+    return sorted(chosen, key=lambda one: one.start_s)
+
+
+def _gist(difference: Difference) -> tuple[int, str, str | None]:
+    return difference.rendition, difference.findings[0].aspect, difference.findings[0].subject
+
+
+def _passages(steps: int, score: Score | None) -> Iterator[tuple[float, float, tuple[int, int] | None]]:
+    """Overlapping stretches of a few seconds: whole bars where there is a score."""
+    has_bars = score is not None and len(score.bars_s) > 1
+    marks_s = score.bars_s if score and has_bars else np.arange(0, steps * COURSE_STEP_S, 2.0)
+    for first, last in enumerate(np.searchsorted(marks_s, marks_s + _PASSAGE_S).tolist()):
+        if last < len(marks_s):
+            yield float(marks_s[first]), float(marks_s[last]), (first + 1, last) if has_bars else None
+
+
+def _sections(part_names: Sequence[str]) -> tuple[Sequence[str], Floats]:
+    """In an orchestra a pair of winds counts as one: two of a kind, often in unison, cannot be told apart."""
+    kinds = list(part_names)
+    if len(kinds) > 8:
+        kinds = [name if "viol" in name.lower() else re.sub(r"\s+(\d+|I+V?)$", "", name) for name in kinds]
+    names = list(dict.fromkeys(kinds))
+    return names, (np.array(kinds)[:, None] == np.array(names)).astype(np.float32)
+
+
+def _measure(rendition: Rendition, steps: NDArray[np.int64], sections: Floats | None) -> Times:
+    """Per passage: its length, its loudness and each section's or register's share. NaN where it is not played."""
+
+    def means(values: NDArray[np.generic]) -> Times:
+        totals = np.vstack([np.zeros(values.shape[1]), np.cumsum(values, axis=0, dtype=np.float64)])
+        return (totals[steps[:, 1]] - totals[steps[:, 0]]) / np.diff(steps)
+
+    amplitudes = 10 ** (rendition.levels_db.astype(np.float32) / 20)
+    shares = amplitudes[:, 1:]
+    if rendition.part_course is not None and sections is not None:
+        shares = (rendition.part_course @ sections) * amplitudes[:, :1]
+    shares = means(shares)
+    loudness_db = 20 * np.log10(means(amplitudes[:, :1]))
+    measures = np.hstack(
+        [np.diff(rendition.edges_s[steps]), loudness_db, shares / (shares.sum(axis=1, keepdims=True) + 1e-12)]
+    )
+    measures[(means(~rendition.played[:, None]) > 0)[:, 0] | (loudness_db[:, 0] < _QUIET_DB)] = np.nan
+    return measures
+
+
+def _compare(
+    own: Times, others: Times, names: Sequence[str], has_score: bool
+) -> Iterator[tuple[int, tuple[Finding, ...]]]:
+    shared = np.flatnonzero(~np.isnan(own[:, 0]) & ~np.isnan(others[:, :, 0]).all(axis=0))
+    if not len(shared):
+        return
+    own, usual = own[shared], np.nanmedian(others[:, shared], axis=0)
+    speed = np.log(usual[:, 0] / own[:, 0])
+    louder_db = own[:, 1] - usual[:, 1]
+    forward_db = 20 * np.log10((own[:, 2:] + 1e-3) / (usual[:, 2:] + 1e-3))
+    # Gain, and without a score the tone of a transfer, are the engineer's doing, not the players'.
+    louder_db -= np.median(louder_db)
+    if not has_score:
+        forward_db -= np.median(forward_db, axis=0)
+    forward_db[np.maximum(own[:, 2:], usual[:, 2:]) < LEAST_PART_SHARE] = 0
+    # A passage stands out only by what it adds to the difference in overall tempo.
+    local_speed = speed - np.median(speed)
+    tempo_weights = np.where(speed * local_speed > 0, np.minimum(abs(speed), abs(local_speed)), 0)
+    tempo_weights /= np.maximum(np.log(LEAST_TEMPO_RATIO), TIMING_ERROR_S / np.minimum(own[:, 0], usual[:, 0]))
+    aspect, least_db = ("part", LEAST_PART_DB) if has_score else ("register", LEAST_REGISTER_DB)
+    for row, passage in enumerate(shared.tolist()):
+        section = int(np.abs(forward_db[row]).argmax())
+        findings = (
+            Finding(aspect, names[section], float(forward_db[row, section]), abs(forward_db[row, section]) / least_db),
+            Finding("tempo", None, float(100 * np.expm1(speed[row])), tempo_weights[row]),
+            Finding("loudness", None, float(louder_db[row]), abs(louder_db[row]) / LEAST_LOUDNESS_DB),
+        )
+        if real := sorted((finding for finding in findings if finding.weight >= 1), key=lambda f: -f.weight):
+            yield passage, tuple(real)

@@ -1,0 +1,81 @@
+"""What people say about works. Each decision is stored apart from the evidence, and overrules it in every run."""
+
+import os
+from collections.abc import Collection
+from itertools import combinations
+from pathlib import Path
+
+from sqlalchemy import delete, or_, select
+from sqlalchemy.orm import Session
+
+from indexer.library.errors import UnreadableFileError
+from indexer.library.midi import read_score
+from indexer.library.scan import current_stamp
+from indexer.library.tags import LONGEST_TAG, tidy
+from indexer.works.membership import regroup
+from indexer.works.scores import place_score, store_notes, summarise_score
+from models import Decision, Recording, Work
+from models.errors import SabiError
+
+
+def link(session: Session, track_ids: Collection[int]) -> Work:
+    """Make the tracks, with the works that they are in, one work. A single track becomes a work of its own."""
+    works = select(Recording.work_id).where(Recording.track_id.in_(track_ids))
+    members = {*track_ids, *session.scalars(select(Recording.track_id).where(Recording.work_id.in_(works)))}
+    against = (~Decision.same_work, Decision.track_id.in_(members), Decision.other_id.in_(members))
+    session.execute(delete(Decision).where(*against))
+    # Every pair is stored, so that the others stay together if one of them is unlinked or pruned.
+    for one, other in list(combinations(sorted(set(track_ids)), 2)) or [(min(track_ids),) * 2]:
+        session.merge(Decision(track_id=one, other_id=other, same_work=True))
+    regroup(session)
+    return session.get_one(Work, session.get_one(Recording, min(track_ids)).work_id)
+
+
+def unlink(session: Session, track_id: int) -> None:
+    """Take a track out of its work, and keep it apart from that work's other recordings."""
+    recording = session.get(Recording, track_id)
+    if recording is None:
+        raise SabiError(f"Track {track_id} is not in any work.")
+    work = session.get_one(Work, recording.work_id)
+    session.delete(recording)
+    session.execute(
+        delete(Decision).where(Decision.same_work, or_(Decision.track_id == track_id, Decision.other_id == track_id))
+    )
+    others = session.scalars(select(Recording.track_id).where(Recording.work_id == work.id)).all()
+    for other in others or [track_id]:
+        session.merge(Decision(track_id=track_id, other_id=other, same_work=False))
+    if others and (work.title_is_chosen or work.score_is_chosen):
+        _keep(session, work)
+    regroup(session)
+
+
+def rename(session: Session, work: Work, title: str) -> None:
+    """An empty title gives the naming back to the tags."""
+    if len(title) > LONGEST_TAG:
+        raise SabiError(f"A title can have {LONGEST_TAG:,} characters at most.")
+    work.title, work.title_is_chosen = tidy(title), bool(tidy(title))
+    _keep(session, work)
+    regroup(session)
+
+
+def attach(session: Session, work: Work, path: Path | None) -> None:
+    """Give the work the score at `path`, or with None keep it without one."""
+    score_id = None
+    if path is not None:
+        path = Path(os.path.realpath(path.expanduser()))
+        if (stamp := current_stamp(path)) is None:
+            raise SabiError(f"There is no file {path}.")
+        try:
+            score_id = place_score(session, str(path), stamp, summarise_score(path)).id
+            store_notes(session, score_id, read_score(path))
+        except UnreadableFileError as error:
+            raise SabiError(f"{path.name} cannot be used as a score: {error}.") from error
+    work.score_id, work.score_is_chosen = score_id, True
+    _keep(session, work)
+    regroup(session)
+
+
+def _keep(session: Session, work: Work) -> None:
+    """Make the work outlive its matches, along with what was chosen for it."""
+    first = session.scalar(select(Recording.track_id).filter_by(work_id=work.id).order_by(Recording.track_id))
+    session.merge(Decision(track_id=first, other_id=first, same_work=True))

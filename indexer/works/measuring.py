@@ -1,0 +1,50 @@
+"""A worker's job: align one recording to its reference, and measure how it is played."""
+
+from collections import deque
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from indexer.analysis.alignment.align import align
+from indexer.analysis.alignment.features import AlignmentFeatures, features_of_audio, features_of_score
+from indexer.analysis.balance.maezawa import estimate_balance
+from indexer.analysis.dynamics import SAMPLE_RATE, RegisterMeter
+from indexer.analysis.performance import Alignment
+from indexer.analysis.results import Floats
+from indexer.analysis.score import Score
+from indexer.library.decode import Decoder
+from indexer.works.jobs import Audio, Comparison, ComparisonJob
+
+_IDENTITY_STEP_S = 1.0
+
+
+def compare_recording(job: ComparisonJob) -> Comparison | None:
+    """None when the recording and its reference have nothing in common."""
+    meter, reference = RegisterMeter(), job.reference
+    blocks = meter.tap(_blocks(job.recording))
+    if isinstance(reference, Score):
+        alignment = align(features_of_score(reference), features_of_audio(blocks))
+    elif reference.audio_hash != job.recording.audio_hash:
+        alignment = align(_reference_features(reference), features_of_audio(blocks))
+    else:
+        deque(blocks, maxlen=0)
+        times_s = np.linspace(0, reference.duration_s, 2 + int(reference.duration_s / _IDENTITY_STEP_S))
+        alignment = Alignment(times_s, times_s, 0, 1.0, (), ())
+    if alignment is None:
+        return None
+    balance = None
+    if isinstance(reference, Score):
+        tuning_cents = job.recording.tuning_cents
+        balance = estimate_balance(_blocks(job.recording), reference, alignment, tuning_cents=tuning_cents)
+    return Comparison(alignment, meter.levels_db(alignment, reference.duration_s), balance)
+
+
+def _blocks(audio: Audio) -> Iterator[Floats]:
+    return Decoder(audio.path, SAMPLE_RATE).between(audio.offset_s, audio.offset_s + audio.duration_s)
+
+
+# A work's recordings come one after another, and share their reference.
+@lru_cache(maxsize=1)
+def _reference_features(reference: Audio) -> AlignmentFeatures:
+    return features_of_audio(_blocks(reference))

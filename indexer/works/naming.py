@@ -1,0 +1,41 @@
+"""A work's title, from its recordings' tags."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Protocol
+
+from indexer.library.tags import tidy
+from models.text import fold
+
+
+class Named(Protocol):
+    @property
+    def path(self) -> str: ...
+    @property
+    def title(self) -> str: ...
+    @property
+    def work(self) -> str | None: ...
+    @property
+    def movement(self) -> str | None: ...
+    @property
+    def composer(self) -> str | None: ...
+
+
+def name_work(tracks: Sequence[Named]) -> str:
+    """The work tag, or else a title that recordings share, the folder that they share, or the first one's title."""
+    titles = [track.title for track in tracks]
+    name = _commonest(": ".join(filter(None, (t.work, t.movement))) for t in tracks if t.work)
+    if name is None and len(set(map(fold, titles))) == len(titles) > 1:
+        # Files without tags are often named after their performers, in a folder named after the work.
+        folders = {Path(track.path).parent for track in tracks}
+        untagged = all(fold(track.title) in fold(Path(track.path).stem) for track in tracks)
+        if untagged and len(folders) == 1:
+            name = tidy(folders.pop().name.replace("_", " "))
+    name = name or _commonest(titles) or ""
+    composer = _commonest(track.composer for track in tracks if track.composer)
+    return f"{composer}: {name}" if composer and fold(composer).rpartition(" ")[2] not in fold(name) else name
+
+
+def _commonest(texts: Iterable[str]) -> str | None:
+    return next((text for text, _ in Counter(texts).most_common(1)), None)

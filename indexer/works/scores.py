@@ -1,0 +1,93 @@
+"""MIDI files in the catalogue: following them on disk, and their notes in SQL."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from sqlalchemy import delete, insert, select
+from sqlalchemy.orm import Session
+
+from indexer.analysis.score import Score
+from indexer.executors import Call, Executor, Failed, in_order
+from indexer.library.errors import read_small_file
+from indexer.library.midi import LARGEST_SCORE_BYTES, read_score
+from indexer.library.scan import Scan, current_stamp
+from indexer.report import Report
+from indexer.writer import write_failure
+from models import Failure, ScoreBar, ScoreFile, ScoreNote, ScorePart
+from models.catalogue import Catalogue
+
+_TIMEOUT_S = 120.0
+
+
+@dataclass(frozen=True)
+class ScoreSummary:
+    content_hash: str
+    duration_s: float
+
+
+def summarise_score(path: Path) -> ScoreSummary:
+    digest = hashlib.sha256(read_small_file(path, LARGEST_SCORE_BYTES, "MIDI file")).hexdigest()
+    return ScoreSummary(digest[:32], read_score(path).duration_s)
+
+
+def update_scores(catalogue: Catalogue, executor: Executor, scan: Scan, report: Report, *, retry_failed: bool) -> None:
+    """Read the new and changed MIDI files, those attached from outside the library too."""
+    stamps = dict(scan.scores)
+    with catalogue.writing() as session:
+        failures = {} if retry_failed else dict(session.execute(select(Failure.path, Failure.file_stamp)).all())
+        for score in session.scalars(select(ScoreFile)).all():
+            stamp = stamps.pop(score.path, None) or current_stamp(Path(score.path))
+            score.missing = stamp != score.file_stamp
+            if stamp and score.missing:
+                stamps[score.path] = stamp
+    paths = sorted(path for path, stamp in stamps.items() if failures.get(path) != stamp)
+    report.failed_before += len(stamps) - len(paths)
+    report.begin("Reading scores", len(paths))
+    for path, summary in in_order(
+        executor, paths, lambda path: Call("indexer.works.scores:summarise_score", Path(path), _TIMEOUT_S)
+    ):
+        with catalogue.writing() as session:
+            if isinstance(summary, Failed):
+                write_failure(session, path, stamps[path], summary)
+                report.failed[path] = summary.reason
+            else:
+                place_score(session, path, stamps[path], summary)
+        report.advance()
+
+
+def place_score(session: Session, path: str, stamp: str, summary: ScoreSummary) -> ScoreFile:
+    """The row for a MIDI file: the one at its path, the one that it was moved from, or a new one."""
+    moved = select(ScoreFile).where(ScoreFile.content_hash == summary.content_hash, ScoreFile.missing)
+    score = session.scalar(select(ScoreFile).where(ScoreFile.path == path)) or session.scalar(moved) or ScoreFile()
+    if score.id and score.content_hash != summary.content_hash:
+        for table in (ScorePart, ScoreNote, ScoreBar):
+            session.execute(delete(table).where(table.score_id == score.id))
+    score.path, score.file_stamp, score.missing = path, stamp, False
+    score.content_hash, score.duration_s = summary.content_hash, summary.duration_s
+    session.add(score)
+    session.execute(delete(Failure).where(Failure.path == path))
+    session.flush()
+    return score
+
+
+def store_notes(session: Session, score_id: int, score: Score) -> None:
+    if session.get(ScorePart, (score_id, 0)):
+        return
+    columns = (
+        score.part.tolist(),
+        score.pitch.tolist(),
+        score.start_s.round(4).tolist(),
+        score.end_s.round(4).tolist(),
+    )
+    rows = {
+        ScorePart: [{"part": part, "name": name} for part, name in enumerate(score.part_names)],
+        ScoreBar: [{"bar": bar, "start_s": start_s} for bar, start_s in enumerate(score.bars_s.round(4).tolist(), 1)],
+        ScoreNote: [
+            {"note": note, "part": part, "pitch": pitch, "start_s": start_s, "end_s": end_s}
+            for note, (part, pitch, start_s, end_s) in enumerate(zip(*columns, strict=True))
+        ],
+    }
+    for table, values in rows.items():
+        if values:
+            session.connection().execute(insert(table).values(score_id=score_id), values)
