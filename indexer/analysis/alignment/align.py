@@ -6,12 +6,11 @@ from indexer.analysis.alignment.confidence import confidence
 from indexer.analysis.alignment.features import RATE_HZ, AlignmentFeatures
 from indexer.analysis.alignment.passages import find_passages
 from indexer.analysis.alignment.refine import refine
-from indexer.analysis.alignment.warping import Cells
 from indexer.analysis.performance import Alignment
 from indexer.analysis.results import Span, Times
 
 _POINT_STEP_S = 0.05
-_SHORTEST_GAP_S = 1.0
+_SHORTEST_GAP_S = 3.0
 _LEAST_RISE_S = 0.002
 
 
@@ -31,18 +30,17 @@ def align(reference: AlignmentFeatures, recording: AlignmentFeatures) -> Alignme
         reference_s.copy(),
         _strictly_rising(recording_s),
         shift,
-        confidence(reference, recording, shift, paths),
+        confidence(reference, recording, shift, [np.rint(path).astype(np.int64) for path in paths]),
         skipped=_gaps([line[:, 0] for line in lines], reference),
         extra=_gaps([line[:, 1] for line in lines], recording),
     )
 
 
-def _polyline(path: Cells) -> Times:
+def _polyline(path: Times) -> Times:
     """(points, 2) in seconds, evenly spaced in the reference."""
-    rows = path[:, 0] - path[0, 0]
-    columns = np.bincount(rows, path[:, 1]) / np.bincount(rows)
-    points = np.linspace(0, rows[-1], round(rows[-1] / RATE_HZ / _POINT_STEP_S) + 1)
-    return np.column_stack([points + path[0, 0], np.interp(points, np.arange(len(columns)), columns)]) / RATE_HZ
+    first, last = path[[0, -1], 0]
+    points = np.linspace(first, last, round((last - first) / RATE_HZ / _POINT_STEP_S) + 1)
+    return np.column_stack([points, np.interp(points, path[:, 0], path[:, 1])]) / RATE_HZ
 
 
 def _strictly_rising(times_s: Times) -> Times:

@@ -16,7 +16,10 @@ def agreement(reference: AlignmentFeatures, recording: AlignmentFeatures, shift:
 
 
 def confidence(reference: AlignmentFeatures, recording: AlignmentFeatures, shift: int, paths: list[Cells]) -> float:
+    """One half where the agreement is the most that unrelated music reaches: more in short or scattered passages."""
     cells = np.concatenate(paths)
-    passage_s = len(cells) / len(paths) / RATE_HZ
-    chance = 0.25 + 0.5 / passage_s**0.5
-    return float(1 / (1 + np.exp(-25 * (agreement(reference, recording, shift, cells) - chance))))
+    lengths = np.sum([path[-1] - path[0] for path in paths], axis=0)
+    passage_s = lengths.min() / len(paths) / RATE_HZ
+    covered = max(lengths / [len(reference.sounding), len(recording.sounding)])
+    chance = 0.3 + 0.5 / passage_s**0.5 + 0.12 * (1 - covered)
+    return float(1 / (1 + np.exp(-30 * (agreement(reference, recording, shift, cells) - chance))))

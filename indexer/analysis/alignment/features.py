@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import soxr
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
 from indexer.analysis.framing import Rows, StreamingStft, chunks
 from indexer.analysis.pitch import BINS_PER_NOTE, LOWEST_NOTE, NOTES, fold_octaves
@@ -19,22 +19,23 @@ RATE_HZ = 50
 
 _ANALYSIS_RATE, _HOP = 12800, 256
 _CHROMA_WINDOW, _ONSET_WINDOW = 2048, 1024
-_LOWEST_CHROMA_NOTE, _LOWEST_ONSET_NOTE, _LOWEST_TUNING_NOTE = 43, 48, 64
+_LOWEST_CHROMA_NOTE, _LOWEST_TUNING_NOTE = 43, 64
 _SILENT_AMPLITUDE = 1e-5
 _QUIET = 0.01
 _ONSET_COMPRESSION = 30.0
-_ONSET_DECAY = np.sqrt(np.linspace(1, 0, 8, endpoint=False, dtype=np.float32))
 # Semitones above the fundamental, and weight, of the partials that a written note is taken to have.
 _PARTIALS = ((0, 1.0), (12, 0.5), (19, 0.3), (24, 0.2), (28, 0.1), (31, 0.07))
 _RELEASE_S = 0.1
+_SPILL, _LEAST_SPILL, _TILT = 0.9, 0.5, 1.2
+_POWER, _WHITEN, _FLAT = 0.7, 0.8, 0.05
 
 
 @dataclass(frozen=True)
 class AlignmentFeatures:
     chroma: Floats
     """(frames at RATE_HZ, 12): unit vectors from C, which turn flat in silence."""
-    onsets: Floats
-    """(frames, 12): rises of each pitch class against the strongest nearby, each with a short decay."""
+    onsets: NDArray[np.float16]
+    """(frames, NOTES): how much each note from C1 rises in level, in the frame where it rises fastest."""
     sounding: range
     """The frames from the first sound to the last."""
     tuning_cents: float
@@ -59,7 +60,7 @@ def features_of_audio(blocks: Iterable[Floats]) -> AlignmentFeatures:
     tuning_cents = long.tuning_cents()
     chroma, sounding = _chroma(long.notes(tuning_cents))
     del long
-    return AlignmentFeatures(chroma, _shaped(_rises(short.notes(tuning_cents))), sounding, tuning_cents)
+    return AlignmentFeatures(chroma, _onsets(short.notes(tuning_cents)), sounding, tuning_cents)
 
 
 def features_of_score(score: Score) -> AlignmentFeatures:
@@ -68,17 +69,25 @@ def features_of_score(score: Score) -> AlignmentFeatures:
     release = np.linspace(0.7, 0, round(_RELEASE_S * RATE_HZ), endpoint=False) ** 2
     frames = int(ends.max(initial=0)) + len(release)
     held = 0.3 + 0.7 * np.exp(-np.arange(frames) / (0.5 * RATE_HZ))
-    power, struck = np.zeros((frames, 12), np.float32), np.zeros((frames, 12), np.float32)
+    power, struck = np.zeros((frames, 12), np.float32), np.zeros((frames, 128), np.float32)
     for start, end, pitch_class in zip(starts.tolist(), ends.tolist(), (score.pitch % 12).tolist(), strict=True):
         power[start:end, pitch_class] += held[: end - start]
         power[end : end + len(release), pitch_class] += held[end - start] * release
-    np.add.at(struck, (starts, score.pitch % 12), 1)
+    np.add.at(struck, (starts, score.pitch), 1)
     partials = sum(weight * np.roll(np.eye(12, dtype=np.float32), step, axis=1) for step, weight in _PARTIALS)
     chroma = uniform_filter1d(np.sqrt(power) @ partials, 3, axis=0)
-    rises = np.sqrt(struck) @ partials
-    rises += 0.1 * rises.max(axis=1, keepdims=True)
+    onsets = np.sqrt(struck @ _struck_spectra())
     sounding = range(int(starts.min(initial=frames)), int(ends.max(initial=0)))
-    return AlignmentFeatures(unit_rows(chroma + np.float32(0.05)), _shaped(rises), sounding, 0.0)
+    return AlignmentFeatures(unit_rows(chroma + np.float32(_FLAT)), onsets.astype(np.float16), sounding, 0.0)
+
+
+def _struck_spectra() -> Floats:
+    """(128, NOTES): the squared rise that each MIDI note causes. Low partials spill into the next semitones."""
+    notes = LOWEST_NOTE + np.arange(NOTES)
+    widths = np.maximum(_SPILL * 2 ** ((60 - notes) / 12), _LEAST_SPILL)
+    above = notes - np.arange(128)[:, None]
+    spectra = sum(weight**_TILT * np.exp(-(((above - step) / widths) ** 2)) for step, weight in _PARTIALS)
+    return np.asarray(spectra, np.float32)
 
 
 def unit_rows(rows: Floats, floor: float = 1e-9) -> Floats:
@@ -139,30 +148,19 @@ def _chroma(notes: Floats) -> tuple[Floats, range]:
     chroma = np.empty((len(notes), 12), np.float32)
     for rows in chunks(len(notes)):
         # What stands above its neighbours is a note; hiss, rumble and applause are smooth.
-        peaks = np.maximum(notes[rows] - 0.8 * uniform_filter1d(notes[rows], 9, axis=1, mode="nearest"), 0)
-        chroma[rows] = fold_octaves(peaks**0.7, lowest_note=_LOWEST_CHROMA_NOTE)
+        peaks = np.maximum(notes[rows] - _WHITEN * uniform_filter1d(notes[rows], 9, axis=1, mode="nearest"), 0)
+        chroma[rows] = fold_octaves(peaks**_POWER, lowest_note=_LOWEST_CHROMA_NOTE)
     heard = np.flatnonzero(notes.max(axis=1) > _QUIET)
     return unit_rows(chroma + np.float32(_QUIET)), range(heard[0], heard[-1] + 1) if len(heard) else range(0)
 
 
-def _rises(notes: Floats) -> Floats:
-    """(frames, 12): the peaks in time of each note's rise in level."""
+def _onsets(notes: Floats) -> NDArray[np.float16]:
     notes *= _ONSET_COMPRESSION
     np.log1p(notes, out=notes)
-    rises = np.empty((len(notes), 12), np.float32)
+    onsets = np.empty(notes.shape, np.float16)
     for rows in chunks(len(notes)):
         level = notes[np.clip(np.arange(rows.start - 4, rows.stop + 2), 0, len(notes) - 1)]
         level[: max(0, 4 - rows.start)] = 0
         rise = np.maximum(level[3:] - np.maximum(level[1:-2], level[:-3]), 0)
-        peaks = np.where((rise[1:-2] > rise[:-3]) & (rise[1:-2] >= rise[2:-1]), rise[1:-2], 0)
-        rises[rows] = np.sqrt(fold_octaves(np.square(peaks), lowest_note=_LOWEST_ONSET_NOTE))
-    return rises
-
-
-def _shaped(rises: Floats) -> Floats:
-    """Ewert, Müller and Grosche's decaying, locally normalised onsets."""
-    shaped = np.zeros_like(rises)
-    for delay, weight in enumerate(_ONSET_DECAY[: len(rises)]):
-        np.maximum(shaped[delay:], weight * rises[: len(rises) - delay], out=shaped[delay:])
-    strongest = maximum_filter1d(np.linalg.norm(shaped, axis=1), RATE_HZ)
-    return (shaped / np.maximum(strongest, 0.5)[:, None]).astype(np.float32)
+        onsets[rows] = np.where((rise[1:-2] > rise[:-3]) & (rise[1:-2] >= rise[2:-1]), rise[1:-2], 0)
+    return onsets

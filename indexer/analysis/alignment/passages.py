@@ -14,8 +14,8 @@ _STEP_S, _CELLS = 0.2, 40e6
 _SURVEY_STRETCHES = (0.5, 1.0, 2.0)
 _CONTEXT_S = 8.0
 _THRESHOLD, _HOLD = 0.3, 0.2
-_OPENING_S = 1.5
-"""What a passage costs, in seconds at a gain of one."""
+# What a further passage costs, and what the whole chain must earn, in seconds at a gain of one.
+_OPENING_S, _LEAST_EARNED_S = 2.0, 1.2
 _BRIDGED_S, _LONGEST_BRIDGED_S = 4.0, 30.0
 _NEARLY_AS_GOOD = 0.6
 
@@ -37,8 +37,8 @@ def find_passages(reference: AlignmentFeatures, recording: AlignmentFeatures) ->
     *_, shift, stretch = max(survey)
     step_s = max(_STEP_S, (area_s2 / _CELLS) ** 0.5)
     grids = [_Grid.of(reference, recording, step_s, stretch * factor) for factor in (1, 0.75, 1.33)]
-    (_, cells), grid = max(((grid.chain(shift), grid) for grid in grids), key=lambda found: found[0][0])
-    if not len(cells):
+    (earned, cells), grid = max(((grid.chain(shift), grid) for grid in grids), key=lambda found: found[0][0])
+    if earned * step_s < _LEAST_EARNED_S:
         return Passages(shift, [])
     rows, columns = np.roll(grid.rows, shift, axis=1), grid.columns
     cells = _prefer_first_times(rows, columns, cells, step_s)
@@ -87,7 +87,7 @@ def _split(cells: Cells, step_s: float) -> list[Cells]:
     """Cut at the gaps, except where both sides go on for about as long: there the music is only hard to hear."""
     gaps_s = np.diff(cells, axis=0) * step_s
     longer, shorter = gaps_s.max(axis=1), gaps_s.min(axis=1)
-    bridged = (longer <= max(_BRIDGED_S, 3 * step_s)) | ((longer <= _LONGEST_BRIDGED_S) & (longer <= 2 * shorter))
+    bridged = (longer <= max(_BRIDGED_S, 3 * step_s)) | ((longer <= _LONGEST_BRIDGED_S) & (longer <= 4 * shorter))
     return np.split(cells, np.flatnonzero(~bridged) + 1)
 
 
@@ -107,7 +107,7 @@ def _prefer_first_times(rows: Floats, columns: Floats, cells: Cells, step_s: flo
             unmatched = rows[top : path[-1, 0] + 1], columns[left : path[0, 1]]
             chain = best_chain(*unmatched, _THRESHOLD, _HOLD, _opening(step_s))[1] + (top, left)
             earlier = _split(chain, step_s)[0]
-            if len(earlier) and earlier[0, 0] <= path[0, 0] + slack and earlier[-1, 0] > path[0, 0]:
+            if len(earlier) > slack / 2 and earlier[0, 0] <= path[0, 0] + slack and earlier[-1, 0] > path[0, 0]:
                 replaced = path[:, 0] <= earlier[-1, 0]
                 if earned(earlier) >= _NEARLY_AS_GOOD * earned(path[replaced]):
                     rest = path[~replaced]

@@ -9,8 +9,8 @@ from indexer.analysis.results import Floats
 Cells = NDArray[np.int64]
 """(steps, 2): a row and a column for each step of a path."""
 
-_BOTH, _ROW, _COLUMN, _OPEN = 0, 1, 2, 3
-_STEP_BITS, _BEST_IS_ABOVE, _BEST_IS_LEFT = 3, 4, 8
+_BOTH, _ROW, _COLUMN, _OPEN, _FIRST = 0, 1, 2, 3, 4
+_STEP_BITS, _BEST_IS_ABOVE, _BEST_IS_LEFT = 7, 8, 16
 
 
 @njit(cache=True, fastmath=True)
@@ -18,7 +18,7 @@ def best_chain(rows: Floats, columns: Floats, threshold: float, hold: float, ope
     """The rising chain of local alignments that earns most, and its diagonal steps.
 
     A diagonal step earns the frames' product less `threshold`. Any other costs `hold`, and half of what the product
-    lacks. Each local alignment costs `opening`, and whatever lies between two is free.
+    lacks. Each local alignment but the first costs `opening`, and whatever lies between two is free.
     """
     height, width = len(rows), len(columns)
     across = np.ascontiguousarray(columns.T)
@@ -36,10 +36,10 @@ def best_chain(rows: Floats, columns: Floats, threshold: float, hold: float, ope
                 gains[column] += value * across[feature, column]
         for column in range(width):
             holds[column] = half * min(gains[column], zero) - hold32
-            opened = best_above[column] - opening32
+            opened = max(best_above[column] - opening32, zero)
             diagonal = max(above[column], opened) + gains[column]
             down = above[column + 1] + holds[column]
-            steps[column] = _ROW if down > diagonal else (_OPEN if opened > above[column] else _BOTH)
+            steps[column] = _ROW if down > diagonal else (_OPEN + (opened == zero) if opened > above[column] else _BOTH)
             here[column + 1] = max(down, diagonal)
         left, best_left = here[0], zero
         for column in range(width):
@@ -61,9 +61,11 @@ def best_chain(rows: Floats, columns: Floats, threshold: float, hold: float, ope
             column -= 1
         else:
             step = move & _STEP_BITS
-            if step == _BOTH or step == _OPEN:
+            if step != _ROW and step != _COLUMN:
                 cells[count, 0], cells[count, 1] = row, column
                 count += 1
+            if step == _FIRST:
+                break
             row, column, matching = row - (step != _COLUMN), column - (step != _ROW), step != _OPEN
     return float(best_above[width]), cells[:count][::-1].copy()
 
