@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,12 +17,11 @@ BIN_HZ = SAMPLE_RATE / WINDOW
 BINS = int(7000 / BIN_HZ)
 PARTIALS = 20
 PRIORS = Priors()
-_ROLL_OFF = 1.0
+_ROLL_OFF = 1.5
 # A note may take part in frames a little outside it: the window is long, and a hall rings on.
 _EARLY_S, _RINGING_S = 0.02, 0.05
 _BACKGROUND_BINS = 101
 _DOUBTFUL_CENTS = 25
-_TUNING_FRAMES = 600
 
 
 @dataclass(frozen=True)
@@ -60,26 +58,22 @@ def fit_recording(
 ) -> Iterator[FittedFrames]:
     """Fit amplitude spectra with bins of BIN_HZ, whose frames are centred every `hop_s` from `first_s` on."""
     placement = _Placement(score, alignment, hop_s)
-    placed = placement.of_batches(batches, first_s)
-    pitches = score.pitch + alignment.transposition + tuning_cents / 100
-    opening: list[_Batch] = []
-    if abs(tuning_cents) > _DOUBTFUL_CENTS:
-        # 45 cents sharp is also 55 cents flat of the next key, and the alignment may have settled on either.
-        sounding_frames = 0
-        while sounding_frames < _TUNING_FRAMES and (batch := next(placed, None)):
-            sounding_frames += len(np.unique(batch.frames))
-            opening.append(batch)
-        pitches = max(pitches, pitches - np.sign(tuning_cents), key=lambda tried: _agreement(opening, tried))
-    distinct, kinds = np.unique(pitches, return_inverse=True)
-    fundamentals, shapes = _bins_of(distinct), _partial_shapes(distinct)
-    chosen, latest = np.zeros(len(pitches), bool), np.zeros(len(pitches))
+    # 45 cents sharp is also 55 cents flat of the next key, and the alignment may have settled on either.
+    slips = [0, -np.sign(tuning_cents)] if abs(tuning_cents) > _DOUBTFUL_CENTS else [0]
+    shifts = alignment.transposition + tuning_cents / 100 + np.array(slips)
+    agreements = np.zeros(len(shifts))
+    chosen, latest = np.zeros(len(score.pitch), bool), np.zeros(len(score.pitch))
     if chosen_notes is not None:
         chosen[chosen_notes] = True
-    for batch in chain(opening, placed):
+    for batch in placement.of_batches(batches, first_s):
         spectra, frames, notes = batch.spectra, batch.frames, batch.notes
+        written, kind = np.unique(score.pitch[notes], return_inverse=True)
+        agreements += [_agreement(batch, score.pitch[notes] + shift) for shift in shifts]
+        pitches = written + shifts[agreements.argmax()]
+        fundamentals, shapes = _bins_of(pitches), _partial_shapes(pitches)
         background = uniform_filter1d(spectra, _BACKGROUND_BINS, axis=1).clip(1e-20)
         background /= background.sum(axis=1, keepdims=True)
-        offsets, kind = np.searchsorted(frames, np.arange(len(spectra) + 1)), kinds[notes]
+        offsets = np.searchsorted(frames, np.arange(len(spectra) + 1))
         weights, masks = fit_frames(
             spectra, background, offsets, notes, fundamentals[kind], shapes[kind], chosen[notes], latest, PRIORS
         )
@@ -145,7 +139,7 @@ def _partial_shapes(pitches: Doubles) -> Doubles:
     return shapes / shapes.sum(axis=1, keepdims=True).clip(1e-30)
 
 
-def _agreement(batches: list[_Batch], pitches: Doubles) -> float:
-    """How much amplitude lies on the first partials of the notes, if they have these pitches."""
+def _agreement(batch: _Batch, pitches: Doubles) -> float:
+    """How much amplitude lies on the first partials of a batch's entries, if they have these pitches."""
     places = np.rint(_bins_of(pitches)[:, None] * np.arange(1, 5)).astype(np.int64).clip(max=BINS - 1)
-    return sum(float(np.sqrt(batch.spectra[batch.frames[:, None], places[batch.notes]]).sum()) for batch in batches)
+    return float(np.sqrt(batch.spectra[batch.frames[:, None], places]).sum())

@@ -26,11 +26,11 @@ class Priors(NamedTuple):
     """The paper's alpha."""
     continuity: float = 0.8
     """The paper's c."""
-    partial_strength: float = 100.0
+    partial_strength: float = 300.0
     pitch_strength: float = 100.0
     width_strength: float = 100.0
     width_bins: float = 1.0
-    width_per_pitch: float = 0.01
+    width_per_pitch: float = 0.005
     """Vibrato and sections of players widen a higher note's partials."""
     iterations: int = 8
 

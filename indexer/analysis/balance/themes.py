@@ -9,7 +9,7 @@ from scipy.ndimage import maximum_filter1d
 from indexer.analysis.balance.melodies import Notes
 from indexer.analysis.score import Score
 
-THRESHOLD_SD = 3.0
+THRESHOLD_SD = 4.0
 _STEP_S = 0.025
 _MOST_STEPS = 200_000
 
