@@ -1,6 +1,7 @@
 """Align a recording to a reference, which is a score or another recording."""
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from indexer.analysis.alignment.confidence import confidence
 from indexer.analysis.alignment.features import RATE_HZ, AlignmentFeatures
@@ -12,6 +13,7 @@ from indexer.analysis.results import Span, Times
 _POINT_STEP_S = 0.05
 _SHORTEST_GAP_S = 3.0
 _LEAST_RISE_S = 0.002
+_WEAKEST_ATTACK = 0.15
 
 
 def align(reference: AlignmentFeatures, recording: AlignmentFeatures) -> Alignment | None:
@@ -24,23 +26,36 @@ def align(reference: AlignmentFeatures, recording: AlignmentFeatures) -> Alignme
     paths = [path for path in paths if len(path) and (path[-1] - path[0]).min() >= RATE_HZ // 2]
     if not paths:
         return None
-    lines = [_polyline(path) for path in paths]
+    attacks = _attacks(reference)
+    lines = [_polyline(path, attacks) for path in paths]
     reference_s, recording_s = np.concatenate(lines).T
     return Alignment(
         reference_s.copy(),
         _strictly_rising(recording_s),
         shift,
-        confidence(reference, recording, shift, [np.rint(path).astype(np.int64) for path in paths]),
+        confidence(reference, recording, passages, [np.rint(path).astype(np.int64) for path in paths]),
         skipped=_gaps([line[:, 0] for line in lines], reference),
         extra=_gaps([line[:, 1] for line in lines], recording),
     )
 
 
-def _polyline(path: Times) -> Times:
-    """(points, 2) in seconds, evenly spaced in the reference."""
+def _polyline(path: Times, attacks: Times) -> Times:
+    """(points, 2) in seconds, straight from one of the reference's attacks to the next.
+
+    Only attacks tell the tempo: between them the path follows how long the hall rings.
+    """
     first, last = path[[0, -1], 0]
-    points = np.linspace(first, last, round((last - first) / RATE_HZ / _POINT_STEP_S) + 1)
-    return np.column_stack([points, np.interp(points, path[:, 0], path[:, 1])]) / RATE_HZ
+    corners = np.concatenate([[first], attacks[(attacks > first + 1) & (attacks < last - 1)], [last]])
+    counts = np.cumsum(np.maximum(np.rint(np.diff(corners) / RATE_HZ / _POINT_STEP_S), 1))
+    steps, known = np.arange(counts[-1] + 1), np.concatenate([[0], counts])
+    sides = corners, np.interp(corners, path[:, 0], path[:, 1])
+    return np.column_stack([np.interp(steps, known, side) for side in sides]) / RATE_HZ
+
+
+def _attacks(features: AlignmentFeatures) -> Times:
+    """Frames in which notes start."""
+    strength = features.onsets.max(axis=1).astype(np.float32)
+    return np.flatnonzero((strength > _WEAKEST_ATTACK) & (strength == maximum_filter1d(strength, 3))).astype(np.float64)
 
 
 def _strictly_rising(times_s: Times) -> Times:

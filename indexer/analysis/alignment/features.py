@@ -1,4 +1,4 @@
-"""What alignment compares: the pitch classes that sound, and those that start, fifty times a second."""
+"""What alignment compares: the pitch classes that sound and the notes that start, fifty times a second."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -20,14 +20,14 @@ RATE_HZ = 50
 _ANALYSIS_RATE, _HOP = 12800, 256
 _CHROMA_WINDOW, _ONSET_WINDOW = 2048, 1024
 _LOWEST_CHROMA_NOTE, _LOWEST_TUNING_NOTE = 43, 64
-_SILENT_AMPLITUDE = 1e-5
+_LEAST_LEVEL = 1e-3
 _QUIET = 0.01
 _ONSET_COMPRESSION = 30.0
 # Semitones above the fundamental, and weight, of the partials that a written note is taken to have.
 _PARTIALS = ((0, 1.0), (12, 0.5), (19, 0.3), (24, 0.2), (28, 0.1), (31, 0.07))
 _RELEASE_S = 0.1
-_SPILL, _LEAST_SPILL, _TILT = 0.9, 0.5, 1.2
-_POWER, _WHITEN, _FLAT = 0.7, 0.8, 0.05
+_SPILL_AT_MIDDLE_C, _LEAST_SPILL = 0.9, 0.5
+_CHROMA_POWER, _BACKGROUND_SHARE, _SCORE_FLOOR = 0.7, 0.8, 0.05
 
 
 @dataclass(frozen=True)
@@ -78,15 +78,15 @@ def features_of_score(score: Score) -> AlignmentFeatures:
     chroma = uniform_filter1d(np.sqrt(power) @ partials, 3, axis=0)
     onsets = np.sqrt(struck @ _struck_spectra())
     sounding = range(int(starts.min(initial=frames)), int(ends.max(initial=0)))
-    return AlignmentFeatures(unit_rows(chroma + np.float32(_FLAT)), onsets.astype(np.float16), sounding, 0.0)
+    return AlignmentFeatures(unit_rows(chroma + np.float32(_SCORE_FLOOR)), onsets.astype(np.float16), sounding, 0.0)
 
 
 def _struck_spectra() -> Floats:
     """(128, NOTES): the squared rise that each MIDI note causes. Low partials spill into the next semitones."""
     notes = LOWEST_NOTE + np.arange(NOTES)
-    widths = np.maximum(_SPILL * 2 ** ((60 - notes) / 12), _LEAST_SPILL)
+    widths = np.maximum(_SPILL_AT_MIDDLE_C * 2 ** ((60 - notes) / 12), _LEAST_SPILL)
     above = notes - np.arange(128)[:, None]
-    spectra = sum(weight**_TILT * np.exp(-(((above - step) / widths) ** 2)) for step, weight in _PARTIALS)
+    spectra = sum(weight * np.exp(-(((above - step) / widths) ** 2)) for step, weight in _PARTIALS)
     return np.asarray(spectra, np.float32)
 
 
@@ -140,7 +140,7 @@ class _Spectrogram:
         for rows in chunks(len(roots)):
             notes[rows] = np.square(roots[rows], dtype=np.float32) @ weights.astype(np.float32)
         peaks = notes.max(axis=1)
-        notes /= max(float(np.percentile(peaks[peaks >= peaks.mean() / 10], 90)), 100 * _SILENT_AMPLITUDE)
+        notes /= max(float(np.percentile(peaks[peaks >= peaks.mean() / 10], 90)), _LEAST_LEVEL)
         return notes
 
 
@@ -148,8 +148,10 @@ def _chroma(notes: Floats) -> tuple[Floats, range]:
     chroma = np.empty((len(notes), 12), np.float32)
     for rows in chunks(len(notes)):
         # What stands above its neighbours is a note; hiss, rumble and applause are smooth.
-        peaks = np.maximum(notes[rows] - _WHITEN * uniform_filter1d(notes[rows], 9, axis=1, mode="nearest"), 0)
-        chroma[rows] = fold_octaves(peaks**_POWER, lowest_note=_LOWEST_CHROMA_NOTE)
+        peaks = np.maximum(
+            notes[rows] - _BACKGROUND_SHARE * uniform_filter1d(notes[rows], 9, axis=1, mode="nearest"), 0
+        )
+        chroma[rows] = fold_octaves(peaks**_CHROMA_POWER, lowest_note=_LOWEST_CHROMA_NOTE)
     heard = np.flatnonzero(notes.max(axis=1) > _QUIET)
     return unit_rows(chroma + np.float32(_QUIET)), range(heard[0], heard[-1] + 1) if len(heard) else range(0)
 

@@ -17,7 +17,7 @@ _THRESHOLD, _HOLD = 0.3, 0.2
 # What a further passage costs, and what the whole chain must earn, in seconds at a gain of one.
 _OPENING_S, _LEAST_EARNED_S = 2.0, 1.2
 _BRIDGED_S, _LONGEST_BRIDGED_S = 4.0, 30.0
-_NEARLY_AS_GOOD = 0.6
+_NEARLY_AS_GOOD, _AS_GOOD = 0.6, 0.95
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class Passages:
     transposition: int
     paths: list[Cells]
     """For each passage, in order, frames of the reference and of the recording that answer to each other."""
+    lead: float
+    """The share of the match that is lost with the reference played backwards, which keeps its style and key."""
 
 
 def find_passages(reference: AlignmentFeatures, recording: AlignmentFeatures) -> Passages:
@@ -39,13 +41,14 @@ def find_passages(reference: AlignmentFeatures, recording: AlignmentFeatures) ->
     grids = [_Grid.of(reference, recording, step_s, stretch * factor) for factor in (1, 0.75, 1.33)]
     (earned, cells), grid = max(((grid.chain(shift), grid) for grid in grids), key=lambda found: found[0][0])
     if earned * step_s < _LEAST_EARNED_S:
-        return Passages(shift, [])
+        return Passages(shift, [], 0)
     rows, columns = np.roll(grid.rows, shift, axis=1), grid.columns
     cells = _prefer_first_times(rows, columns, cells, step_s)
     cells = _prefer_first_times(columns, rows, cells[:, ::-1], step_s)[:, ::-1]
     origin = (reference.sounding.start, recording.sounding.start)
     paths = [((path + 0.5) * grid.hops + origin).astype(np.int64) for path in _split(cells, step_s)]
-    return Passages(shift, paths)
+    backwards, _ = best_chain(rows[::-1].copy(), columns, _THRESHOLD, _HOLD, _opening(step_s))
+    return Passages(shift, paths, 1 - backwards / earned)
 
 
 def contours(chroma: Floats, context_frames: int) -> Floats:
@@ -109,9 +112,12 @@ def _prefer_first_times(rows: Floats, columns: Floats, cells: Cells, step_s: flo
             earlier = _split(chain, step_s)[0]
             if len(earlier) > slack / 2 and earlier[0, 0] <= path[0, 0] + slack and earlier[-1, 0] > path[0, 0]:
                 replaced = path[:, 0] <= earlier[-1, 0]
-                if earned(earlier) >= _NEARLY_AS_GOOD * earned(path[replaced]):
-                    rest = path[~replaced]
-                    waiting[:0] = [earlier, rest] if len(rest) > slack else [earlier]
+                rest = [path[~replaced]] if np.sum(~replaced) > slack else []
+                # An excerpt is not torn in two just because its first bars were heard before.
+                continues = earlier[0, 1] <= left + slack
+                needed = (_NEARLY_AS_GOOD if continues else _AS_GOOD) * earned(path[replaced])
+                if (continues or not rest) and earned(earlier) >= needed:
+                    waiting[:0] = [earlier, *rest]
                     continue
         kept.append(path)
     return np.concatenate(kept)

@@ -17,7 +17,7 @@ _SILENCE = RATE_HZ // 2
 _LOWEST_ONSET_NOTE = 40
 _DECAY_FRAMES = 10
 _NORMAL_FRAMES, _WEAKEST_ONSET = 50, 0.5
-_CLASS_WEIGHT, _NOTE_WEIGHT = 0.7, 1.0
+_CLASS_WEIGHT, _NOTE_WEIGHT = 0.7, 1.1
 _DIAGONAL, _HOLD = 1.5, 0.4
 
 
@@ -50,11 +50,11 @@ def refine(
 
 def _extension(room: Cells, lengths: Cells) -> Cells:
     """Frames to add on each side. One that runs out gets silence, which soaks up whatever the other has too much."""
-    near = room <= np.clip(_REACH_SHARE * lengths, _LEAST_REACH, _MOST_REACH)
+    in_step = (room / lengths).min() * lengths
+    near = room <= np.clip(np.minimum(_REACH_SHARE * lengths, _LEAST_REACH + 3 * in_step), _LEAST_REACH, _MOST_REACH)
     if not near.any():
         return np.zeros(2, np.int64)
-    in_step = (room / lengths).min() * lengths + _OVERSHOOT
-    return np.minimum(np.where(near, np.inf, in_step), room + _SILENCE).astype(np.int64)
+    return np.minimum(np.where(near, np.inf, in_step + _OVERSHOOT), room + _SILENCE).astype(np.int64)
 
 
 def _smoothed(places: Times, smoothing_s: float) -> Times:
