@@ -25,7 +25,7 @@ def link(session: Session, track_ids: Collection[int]) -> Work:
     against = (~Decision.same_work, Decision.track_id.in_(members), Decision.other_id.in_(members))
     session.execute(delete(Decision).where(*against))
     # Every pair is stored, so that the others stay together if one of them is unlinked or pruned.
-    for one, other in list(combinations(sorted(set(track_ids)), 2)) or [(min(track_ids),) * 2]:
+    for one, other in list(combinations(sorted(members), 2)) or [(min(track_ids),) * 2]:
         session.merge(Decision(track_id=one, other_id=other, same_work=True))
     regroup(session)
     return session.get_one(Work, session.get_one(Recording, min(track_ids)).work_id)

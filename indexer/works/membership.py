@@ -1,7 +1,10 @@
 """Keeps `works`, `recordings` and `copy_of` in step with the matches and with people's decisions."""
 
+import os
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Row, delete, select, union, update
@@ -14,6 +17,7 @@ from models import Decision, Match, Recording, ScoreFile, ScoreMatch, Track, Wor
 
 # Tracks and scores are nodes of one graph, a score under the negative of its id.
 Tracks = dict[int, Row[Any]]
+_MOST_IN_A_WORKS_FOLDER = 200
 
 
 def regroup(session: Session) -> None:
@@ -39,7 +43,10 @@ def regroup(session: Session) -> None:
         if len(ids) > 1 or (ids and (ids[0] in declared or ((fits[ids[0]] or away) and ids[0] not in unlinked))):
             groups.append(ids)
     for work, ids in _assign_works(session, sorted(groups)):
-        _describe(work, [tracks[track_id] for track_id in ids], sum((fits[i] for i in ids), Counter()))
+        members = [tracks[track_id] for track_id in ids]
+        if not work.title_is_chosen:
+            work.title = name_work(members, partial(_tracks_under, session))
+        _choose_reference(work, members, sum((fits[i] for i in ids), Counter()))
     session.flush()
     forget_stale_performances(session)
 
@@ -105,9 +112,12 @@ def _inherit_choices(heir: Work, absorbed: Work) -> None:
         heir.score_id, heir.score_is_chosen = absorbed.score_id, True
 
 
-def _describe(work: Work, tracks: Sequence[Row[Any]], score_fits: Counter[int]) -> None:
-    if not work.title_is_chosen:
-        work.title = name_work(tracks)
+def _tracks_under(session: Session, folder: Path) -> int:
+    inside = select(Track.id).where(Track.path > f"{folder}{os.sep}", Track.path < f"{folder}{chr(ord(os.sep) + 1)}")
+    return len(session.scalars(inside.limit(_MOST_IN_A_WORKS_FOLDER)).all())
+
+
+def _choose_reference(work: Work, tracks: Sequence[Row[Any]], score_fits: Counter[int]) -> None:
     present = [track for track in tracks if not track.missing]
     if not present:
         # An unplugged drive takes the score away with the recordings, and must not cost their comparison.

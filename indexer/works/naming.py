@@ -1,7 +1,7 @@
 """A work's title, from its recordings' tags."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Protocol
 
@@ -22,16 +22,16 @@ class Named(Protocol):
     def composer(self) -> str | None: ...
 
 
-def name_work(tracks: Sequence[Named]) -> str:
-    """The work tag, or else a title that recordings share, the folder that they share, or the first one's title."""
+def name_work(tracks: Sequence[Named], tracks_under: Callable[[Path], int]) -> str:
+    """The work tag, or else a title that recordings share, a folder of their own, or the first one's title."""
     titles = [track.title for track in tracks]
     name = _commonest(": ".join(filter(None, (t.work, t.movement))) for t in tracks if t.work)
     if name is None and len(set(map(fold, titles))) == len(titles) > 1:
         # Files without tags are often named after their performers, in a folder named after the work.
         folders = {Path(track.path).parent for track in tracks}
         untagged = all(fold(track.title) in fold(Path(track.path).stem) for track in tracks)
-        if untagged and len(folders) == 1:
-            name = tidy(folders.pop().name.replace("_", " "))
+        if untagged and len(folders) == 1 and tracks_under(folder := folders.pop()) == len(tracks):
+            name = tidy(folder.name.replace("_", " "))
     name = name or _commonest(titles) or ""
     composer = _commonest(track.composer for track in tracks if track.composer)
     return f"{composer}: {name}" if composer and fold(composer).rpartition(" ")[2] not in fold(name) else name

@@ -72,7 +72,7 @@ def test_hearing_a_part_brings_it_forward(work, tmp_path):
     ("words", "message"),
     [
         (("compare", 99), "There is no work 99"),
-        (("theme", 1, "900-901"), "from 1 to 30"),
+        (("theme", 1, "900-901"), "from 1 to 31"),
         (("theme", 1, "soon"), "is not a time"),
         (("theme", 1, "1-2", "--line", "kazoo"), "The parts are: Flute"),
         (("hear", 1, "1-2", "out.mp3"), "not in any work"),

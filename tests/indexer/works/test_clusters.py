@@ -32,7 +32,7 @@ def test_copies_do_not_multiply_a_false_link():
 
 
 def test_a_work_needs_no_link_between_every_pair():
-    assert works([Link(*pair, 0.5) for pair in ("ab", "bc", "cd", "ad", "de")]) == ["abcde"]
+    assert works([Link(*pair, 0.5) for pair in ("ab", "bc", "cd", "de", "ae")]) == ["abcde"]
 
 
 def test_a_medley_does_not_join_its_pieces():
