@@ -22,7 +22,7 @@ import soxr
 from indexer.analysis.alignment.align import align
 from indexer.analysis.alignment.features import features_of_audio, features_of_score
 from indexer.analysis.balance.emphasis import bring_forward
-from indexer.analysis.balance.fitting import BIN_HZ, SAMPLE_RATE, WINDOW, loudness_weights
+from indexer.analysis.balance.fitting import SAMPLE_RATE, WINDOW, loudness_weights
 from indexer.analysis.balance.maezawa import estimate_balance
 from indexer.analysis.balance.mixture import Doubles
 from indexer.analysis.framing import StreamingStft
@@ -62,7 +62,7 @@ def read_audio(path: Path) -> Floats:
 
 def true_course(stems: Floats, score_s: Doubles, audio_s: Doubles) -> Doubles:
     """(steps, parts): each stem's weighted amplitude in each step of the score."""
-    hop, weighting = WINDOW // 2, loudness_weights(np.arange(WINDOW // 2 + 1) * BIN_HZ).astype(np.float32)
+    hop, weighting = WINDOW // 2, loudness_weights(np.linspace(0, SAMPLE_RATE / 2, WINDOW // 2 + 1)).astype(np.float32)
     amplitudes = [StreamingStft(WINDOW, hop).amplitudes(stem) @ weighting for stem in stems]
     times_s = np.interp(np.arange(len(amplitudes[0])) * hop / SAMPLE_RATE, audio_s, score_s)
     return np.stack([np.bincount((times_s / COURSE_STEP_S).astype(int), row) for row in amplitudes], axis=1)
@@ -81,9 +81,14 @@ def unison_shares(score: Score, steps: int, length: int) -> Doubles:
 
 def passage_errors(first: Mix, second: Mix, length_s: float) -> Doubles:
     """Rows of a part's share of a passage, its difference in dB between two mixes, the true one, and its unisons."""
-    courses = [first.balance.course, second.balance.course, first.true_course, second.true_course]
+    courses: list[Floats | Doubles] = [
+        first.balance.course,
+        second.balance.course,
+        first.true_course,
+        second.true_course,
+    ]
     steps, length = min(map(len, courses)), round(length_s / COURSE_STEP_S)
-    heard = (courses[0][:steps].any(axis=1) & courses[1][:steps].any(axis=1))[:, None]
+    heard = ((courses[0][:steps].sum(axis=1) > 0) & (courses[1][:steps].sum(axis=1) > 0))[:, None]
     shares = np.stack([heard * c[:steps] / c[:steps].sum(axis=1, keepdims=True).clip(1e-30) for c in courses])
     passages = np.lib.stride_tricks.sliding_window_view(shares, length, axis=1)[:, :: length // 2].sum(axis=-1)
     passages = (passages / passages.sum(axis=2, keepdims=True).clip(1e-30)).reshape(4, -1)

@@ -107,7 +107,7 @@ class _Placement:
         return (times_s >= self._start_s[notes]) & (times_s < self._end_s[notes])
 
     def of_batches(self, batches: Iterable[Floats], first_s: float) -> Iterator[_Batch]:
-        weighting = loudness_weights(np.arange(BINS) * BIN_HZ).astype(np.float32)
+        weighting = loudness_weights(np.arange(BINS, dtype=np.float64) * BIN_HZ).astype(np.float32)
         from_s, until_s, done = self._start_s - _EARLY_S, self._end_s + _RINGING_S, 0
         for spectra in filter(len, batches):
             times_s = first_s + (done + np.arange(len(spectra))) * self._hop_s
