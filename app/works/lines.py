@@ -7,7 +7,9 @@ import numpy as np
 
 from app.documents import Document
 from app.works.loading import LoadedWork, Notes
+from indexer.analysis.balance.melodies import folded_notes
 from indexer.analysis.results import Floats, Span
+from indexer.compiling import use_cache_folder
 from indexer.library.passages import PLAYBACK_RATE, faded, read_passage
 from models.errors import SabiError
 from models.text import fold
@@ -32,7 +34,10 @@ def notes_of_line(loaded: LoadedWork, line: str, best: int, track_id: int | None
 
 
 def theme_document(loaded: LoadedWork, passage: Span, line: str, best: int) -> Document:
-    """Where the notes that `line` has in `passage` come again in the common melody, in any transposition."""
+    """Where the notes that `line` has in `passage` come again, in any transposition.
+
+    They are sought among all the notes: on a symphony, the common melody alone hid half of the occurrences.
+    """
     from indexer.analysis.balance.themes import find_theme
 
     score = loaded.require_score()
@@ -43,7 +48,7 @@ def theme_document(loaded: LoadedWork, passage: Span, line: str, best: int) -> D
         raise SabiError(
             "That line has fewer than two notes there. Choose a longer passage, another part or a larger N."
         )
-    matches = find_theme(score, theme, np.union1d(loaded.melodies(best)[0], theme))
+    matches = find_theme(score, theme, np.union1d(np.flatnonzero(~folded_notes(score)), theme))
     return {
         "notes": theme.tolist(),
         "matches": [
@@ -56,6 +61,7 @@ def theme_document(loaded: LoadedWork, passage: Span, line: str, best: int) -> D
 
 def render_line(loaded: LoadedWork, track_id: int, passage: Span, line: str, best: int) -> Floats:
     """Stereo at PLAYBACK_RATE: one recording's playing of a passage of the score, with `line` brought forward."""
+    use_cache_folder()
     from indexer.analysis.balance.emphasis import bring_forward
 
     score, recording = loaded.require_score(), loaded.recording(track_id)
@@ -71,7 +77,14 @@ def render_line(loaded: LoadedWork, track_id: int, passage: Span, line: str, bes
         raise SabiError(f"Track {track_id} does not play that passage.")
     tuning_cents = track.tuning_cents or 0.0
     stereo = bring_forward(
-        np.hstack(blocks), PLAYBACK_RATE, start_s, score, alignment, notes, tuning_cents=tuning_cents
+        np.hstack(blocks),
+        PLAYBACK_RATE,
+        start_s,
+        score,
+        alignment,
+        notes,
+        tuning_cents=tuning_cents,
+        doublings=line in ("common", "distinctive"),
     )
     return faded(stereo, 0.02, 0.2)
 

@@ -17,7 +17,9 @@ LEAST_TEMPO_RATIO = 1.08
 LEAST_LOUDNESS_DB = 4.0
 LEAST_REGISTER_DB = 4.0
 LEAST_PART_DB = 4.0
+LEAST_UNISON_PART_DB = 9.0
 LEAST_PART_SHARE = 0.1
+SMALLEST_MEASURABLE_SHARE = 0.05
 LEAST_CONFIDENCE = 0.3
 
 _PASSAGE_S = 5.0
@@ -86,11 +88,14 @@ def find_differences(renditions: Sequence[Rendition], score: Score | None) -> li
         return []
     steps = np.array([(round(start_s / COURSE_STEP_S), round(end_s / COURSE_STEP_S)) for start_s, end_s, _ in passages])
     names, sections = _sections(score.part_names) if score else (_REGISTERS, None)
+    least_db = np.full((len(steps), len(names)), LEAST_REGISTER_DB)
+    if score and sections is not None:
+        least_db = np.where(_mostly_in_unison(score, sections, steps), LEAST_UNISON_PART_DB, LEAST_PART_DB)
     measures = np.array([_measure(renditions[place], steps, sections) for place in trusted])
     candidates = [
         Difference(place, *passages[passage], findings)
         for row, place in enumerate(trusted)
-        for passage, findings in _compare(measures[row], np.delete(measures, row, axis=0), names, score is not None)
+        for passage, findings in _compare(measures[row], np.delete(measures, row, axis=0), names, least_db, bool(score))
     ]
     chosen: list[Difference] = []
     # Rounding makes the mirror images of a pair tie, and the later performance is described against the earlier.
@@ -123,6 +128,19 @@ def _sections(part_names: Sequence[str]) -> tuple[Sequence[str], Floats]:
     return names, (np.array(kinds)[:, None] == np.array(names)).astype(np.float32)
 
 
+def _mostly_in_unison(score: Score, sections: Floats, steps: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """(passages, sections): whether another section doubles more than half of its notes at the same pitch."""
+    section = sections.argmax(axis=1)[score.part]
+    sounds = np.rint(score.start_s * 20).astype(np.int64) * 128 + score.pitch
+    distinct, counts = np.unique(np.unique([sounds, section], axis=1)[0], return_counts=True)
+    doubled = counts[np.searchsorted(distinct, sounds)] > 1
+    tally = np.zeros((steps.max() + 2, sections.shape[1]))
+    step = np.minimum(score.start_s / COURSE_STEP_S, steps.max()).astype(int)
+    np.add.at(tally, (step + 1, section), np.where(doubled, 1, -1) * (score.end_s - score.start_s))
+    totals = tally.cumsum(axis=0)
+    return totals[steps[:, 1]] > totals[steps[:, 0]]
+
+
 def _measure(rendition: Rendition, steps: NDArray[np.int64], sections: Floats | None) -> Times:
     """Per passage: its length, its loudness and each section's or register's share. NaN where it is not played."""
 
@@ -144,7 +162,7 @@ def _measure(rendition: Rendition, steps: NDArray[np.int64], sections: Floats | 
 
 
 def _compare(
-    own: Times, others: Times, names: Sequence[str], has_score: bool
+    own: Times, others: Times, names: Sequence[str], least_db: Times, has_score: bool
 ) -> Iterator[tuple[int, tuple[Finding, ...]]]:
     shared = np.flatnonzero(~np.isnan(own[:, 0]) & ~np.isnan(others[:, :, 0]).all(axis=0))
     if not len(shared):
@@ -152,7 +170,9 @@ def _compare(
     own, usual = own[shared], np.nanmedian(others[:, shared], axis=0)
     speed = np.log(usual[:, 0] / own[:, 0])
     louder_db = own[:, 1] - usual[:, 1]
-    forward_db = 20 * np.log10((own[:, 2:] + 1e-3) / (usual[:, 2:] + 1e-3))
+    forward_db = 20 * np.log10(
+        own[:, 2:].clip(SMALLEST_MEASURABLE_SHARE) / usual[:, 2:].clip(SMALLEST_MEASURABLE_SHARE)
+    )
     # Gain, and without a score the tone of a transfer, are the engineer's doing, not the players'.
     louder_db -= np.median(louder_db)
     if not has_score:
@@ -162,11 +182,11 @@ def _compare(
     local_speed = speed - np.median(speed)
     tempo_weights = np.where(speed * local_speed > 0, np.minimum(abs(speed), abs(local_speed)), 0)
     tempo_weights /= np.maximum(np.log(LEAST_TEMPO_RATIO), TIMING_ERROR_S / np.minimum(own[:, 0], usual[:, 0]))
-    aspect, least_db = ("part", LEAST_PART_DB) if has_score else ("register", LEAST_REGISTER_DB)
+    aspect, forward_weights = "part" if has_score else "register", np.abs(forward_db) / least_db[shared]
     for row, passage in enumerate(shared.tolist()):
-        section = int(np.abs(forward_db[row]).argmax())
+        section = int(forward_weights[row].argmax())
         findings = (
-            Finding(aspect, names[section], float(forward_db[row, section]), abs(forward_db[row, section]) / least_db),
+            Finding(aspect, names[section], float(forward_db[row, section]), forward_weights[row, section]),
             Finding("tempo", None, float(100 * np.expm1(speed[row])), tempo_weights[row]),
             Finding("loudness", None, float(louder_db[row]), abs(louder_db[row]) / LEAST_LOUDNESS_DB),
         )

@@ -67,7 +67,7 @@ PIECES = (
 
 def compose_library(folder: Path) -> list[Path]:
     """Write the files that `folder` lacks, and return the paths of its audio. No existing file is ever changed."""
-    audio = {
+    audio: dict[Path, Callable[[Path], None]] = {
         folder / f"{number:02} {piece.title} (synthetic).flac": partial(_write_piece, piece, number)
         for number, piece in enumerate(PIECES, 1)
     } | {

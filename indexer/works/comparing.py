@@ -46,7 +46,7 @@ def _call(job: ComparisonJob) -> Call:
     return Call("indexer.works.measuring:compare_recording", job, _BASE_TIMEOUT_S + job.recording.duration_s)
 
 
-def _jobs(catalogue: Catalogue, pending: Sequence[Row[Any]], report: Report) -> Iterator[ComparisonJob]:
+def _jobs(catalogue: Catalogue, pending: Sequence[Row[*tuple[Any, ...]]], report: Report) -> Iterator[ComparisonJob]:
     @lru_cache(maxsize=1)
     def score_of(score_id: int) -> Score | None:
         with catalogue.writing() as session:
