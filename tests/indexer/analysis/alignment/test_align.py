@@ -94,7 +94,7 @@ def test_a_passage_played_twice_is_aligned_the_first_time(start):
     repeat = pytest.approx([start + 15, start + 30], abs=1.5)
     alignment = align(written(NOTES), played(twice))
     assert (edges(alignment.extra), alignment.skipped) == (repeat, ())
-    assert share_on_time(alignment, BEATS, BEATS + 15 * (BEATS >= start + 15)) > 0.95
+    assert share_on_time(alignment, BEATS, BEATS + 15 * (start + 15 <= BEATS)) > 0.95
     alignment = align(written(twice), played(NOTES))
     assert (edges(alignment.skipped), alignment.extra) == (repeat, ())
 
