@@ -40,7 +40,7 @@ STAGES: dict[str, tuple[Method, ...]] = {
     "moods": (Method("miyoshi", 1, "moods.miyoshi:score_moods", ("excerpts",)),),
     "texture_vector": (Method("sawada", 1, "likeness:texture_vector", ("texture",)),),
     "rhythm_vector": (Method("miyoshi", 1, "likeness:rhythm_vector", ("excerpts",)),),
-    "sketch": (Method("chroma", 1, "matching.sketch:sketch_track"),),
+    "sketch": (Method("chroma", 2, "matching.sketch:sketch_track"),),
 }
 
 

@@ -21,8 +21,8 @@ _FORMAT = 1
 _LARGEST_DELTA = 300
 _WITNESS_ROWS = 16
 _BATCH_ROWS = 2000
-# A search compares about this many codes however many there are, which keeps a new track's cost flat.
-_CODES_PER_SEARCH = 8192
+# The lists multiply as the library grows, which keeps a search short. More than this take too long to train.
+_CODES_PER_LIST, _MOST_LISTS = 256, 4096
 _PROBES = 8
 _TRAINING_CODES_PER_LIST = 40
 
@@ -61,11 +61,11 @@ def _count_codes(session: Session, after_id: int = 0) -> int:
 
 def _lists_for(codes: int) -> int:
     """A power of two; one list is an exhaustive search."""
-    return 1 if codes <= 2 * _CODES_PER_SEARCH else 2 ** int(np.log2(codes * _PROBES / _CODES_PER_SEARCH))
+    return 1 if codes < 4 * _PROBES * _CODES_PER_LIST else min(2 ** int(np.log2(codes / _CODES_PER_LIST)), _MOST_LISTS)
 
 
 def _is_outgrown(session: Session, passages: PassageIndex) -> bool:
-    live = session.scalar(select(func.count()).select_from(Sketch).where(Sketch.progress >= 0)) or 0
+    live = session.scalar(select(func.count()).select_from(Sketch)) or 0
     newer = session.scalar(select(func.count()).select_from(Sketch).where(Sketch.id > passages.highest_id)) or 0
     codes = passages.index.ntotal + _count_codes(session, passages.highest_id)
     return passages.sketches + newer > 1.1 * live or _lists_for(codes) > passages.index.nlist

@@ -15,11 +15,11 @@ from models.text import fold
 if TYPE_CHECKING:
     from models.passage_index import PassageIndex
 
-_NEIGHBOURS = 12
+_NEIGHBOURS = 24
 _SCORE_STRETCHES = tuple(1.13**power for power in range(-7, 8))
-_FARTHEST_BITS = 72
+_CHANCE_BITS = 76
 _MOMENT_S = 4.0
-_MOST_BY_SOUND = 64
+_MOST_BY_SOUND = 96
 _MOST_BY_HINT = 24
 
 
@@ -27,15 +27,18 @@ def by_sound(index: "PassageIndex", sketch_id: int, chroma: NDArray[np.uint8], *
     """Sketches with passages near this one's, best first. Each moment votes once for a sketch, by its nearness."""
     codes, times_s = query_codes(unpack(chroma), _SCORE_STRETCHES if is_score else QUERY_STRETCHES)
     bits, ids = index.nearest(codes, _NEIGHBOURS)
-    rows, columns = np.nonzero((ids >= 0) & (ids != sketch_id) & (bits < _FARTHEST_BITS))
+    # A commonplace passage has many near neighbours, so each must be nearer to count.
+    farthest = np.where(ids[:, -1] >= 0, bits[:, -1], 4 * codes.shape[1])
+    lead = (farthest[:, None] + _CHANCE_BITS) / 2 - bits
+    rows, columns = np.nonzero((ids >= 0) & (ids != sketch_id) & (lead > 0))
     if not len(rows):
         return []
     found, which = np.unique(ids[rows, columns], return_inverse=True)
     moments = int(times_s.max() / _MOMENT_S) + 1
     cells, cell = np.unique(which * moments + (times_s[rows] / _MOMENT_S).astype(int), return_inverse=True)
     nearness = np.zeros(len(cells))
-    np.maximum.at(nearness, cell, _FARTHEST_BITS - bits[rows, columns])
-    votes = np.bincount(cells // moments, nearness**2)
+    np.maximum.at(nearness, cell, lead[rows, columns])
+    votes = np.bincount(cells // moments, nearness**4)
     return found[np.argsort(-votes, kind="stable")[:_MOST_BY_SOUND]].tolist()
 
 

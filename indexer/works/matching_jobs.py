@@ -7,12 +7,17 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock
 
+from indexer.analysis.matching.chroma import FRAME_RATE_HZ
 from indexer.analysis.matching.sketch import sketch_score
 from indexer.analysis.results import Agreement, Sketch
 from indexer.compiling import use_cache_folder
 
-# The candidates come best first, so a run of failures means that the rest are chance too.
-_MOST_FAILURES = 4
+# The candidates come best first, so a run of failures means that the rest are chance too. Cheap alignments get a
+# longer run: patience is counted in alignments of short clips, each of which costs as much as this many cells.
+_CELLS_PER_TRY = 150_000
+_TRACK_PATIENCE, _SCORE_PATIENCE = 6, 48
+_MOST_COST = 3
+_SHORT_FRAMES = 45 * FRAME_RATE_HZ
 
 
 @dataclass(frozen=True)
@@ -34,13 +39,17 @@ def confirm_candidates(job: MatchJob) -> dict[int, Agreement]:
 
     _compile()
     found = {other_id: confirm(job.sketch, other) for other_id, other in job.hinted.items()}
-    failures = 0
+    patience = _TRACK_PATIENCE if len(job.sketch.bands) else _SCORE_PATIENCE
+    # Short pieces gather few votes, so they queue apart from long ones.
+    wasted = {True: 0.0, False: 0.0}
     for other_id, other in job.ranked.items():
+        is_short = len(other.chroma) < _SHORT_FRAMES
+        if wasted[is_short] >= patience:
+            continue
         if other_id not in found:
             found[other_id] = confirm(job.sketch, other)
-        failures = 0 if found[other_id] else failures + 1
-        if failures == _MOST_FAILURES:
-            break
+        cost = min(1 + len(job.sketch.chroma) * len(other.chroma) / _CELLS_PER_TRY, _MOST_COST)
+        wasted[is_short] = 0 if found[other_id] else wasted[is_short] + cost
     return {other_id: agreement for other_id, agreement in found.items() if agreement}
 
 

@@ -1,5 +1,6 @@
 """Whether two sketches are the same music, by aligning them."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,10 @@ from indexer.analysis.results import Agreement, Floats, Sketch
 
 _JUMP = 5.0
 _LEAST_COVERAGE = 0.5
+_LEAST_COPY_SIMILARITY = 0.8
+# A score has no timbre to share with a recording.
+_SCORE_ALLOWANCE = 0.04
+_FIGURE_FRAMES, _MOST_FIGURES, _SAME_FIGURE = 6, 1500, 0.7
 _TRIADS = np.array([np.roll(np.isin(range(12), (0, third, 7)), root) for third in (3, 4) for root in range(12)])
 
 
@@ -22,14 +27,21 @@ class Evidence:
     """The mean, over the aligned frames."""
     detail: float
     """The correlation of what is left of the aligned frames once their chords are taken out."""
-    matched_s: float
+    distinct_s: float
+    """How much music was aligned, counting what repeats only once."""
     coverage: float
     other_coverage: float
 
     @property
     def margin(self) -> float:
         """Positive for the same music. The less was matched, the better chance alone can do."""
-        return self.detail - (0.25 + 1.2 / np.sqrt(max(self.matched_s, 1)))
+        chance = max(0.16 + 1.45 / math.sqrt(max(self.distinct_s, 1)), 0.36)
+        return (
+            self.detail
+            - chance
+            - 0.05 * max(0, 9 - self.distinct_s)
+            - 0.35 * (1 - max(self.coverage, self.other_coverage))
+        )
 
 
 def confirm(sketch: Sketch, other: Sketch) -> Agreement | None:
@@ -39,9 +51,11 @@ def confirm(sketch: Sketch, other: Sketch) -> Agreement | None:
         return found and Agreement(found.strength, found.other_coverage, found.coverage, found.is_copy)
     has_score = not (len(sketch.bands) and len(other.bands))
     evidence = weigh(unpack(sketch.chroma), unpack(other.chroma), SCORE_STRETCHES if has_score else (1.0,))
-    if evidence.margin < 0 or max(evidence.coverage, evidence.other_coverage) < _LEAST_COVERAGE:
+    if max(evidence.coverage, evidence.other_coverage) < _LEAST_COVERAGE:
         return None
-    is_copy = not has_score and are_copies(sketch, other)
+    is_copy = not has_score and evidence.similarity >= _LEAST_COPY_SIMILARITY and are_copies(sketch, other)
+    if not is_copy and evidence.margin + has_score * _SCORE_ALLOWANCE < 0:
+        return None
     return Agreement(min(evidence.similarity, 1.0), evidence.coverage, evidence.other_coverage, is_copy)
 
 
@@ -60,7 +74,7 @@ def weigh(chroma: Floats, other: Floats, stretches: tuple[float, ...] = (1.0,)) 
     return Evidence(
         similarity=float((moves[frames] * other_moves[counterparts]).sum(axis=1).mean()),
         detail=_detail(chroma[frames], other[counterparts], moves[frames], other_moves[counterparts]),
-        matched_s=len(np.unique(counterparts)) / FRAME_RATE_HZ,
+        distinct_s=_distinct_s(moves[frames] + other_moves[counterparts]),
         coverage=_coverage(chroma, path),
         other_coverage=_coverage(other, trace(other_moves, moves, _JUMP)[1]),
     )
@@ -97,3 +111,15 @@ def _detail(chroma: Floats, other: Floats, moves: Floats, other_moves: Floats) -
     shares = members / np.maximum(members.sum(axis=0), 1)
     rest, other_rest = (frames - members @ (shares.T @ frames) for frames in (moves, other_moves))
     return float((rest * other_rest).sum() / (np.linalg.norm(rest) * np.linalg.norm(other_rest) + 1e-6))
+
+
+def _distinct_s(moves: Floats) -> float:
+    """Each short figure counts by the inverse of how often it occurs."""
+    if len(moves) <= _FIGURE_FRAMES:
+        return 0.0
+    figures = np.lib.stride_tricks.sliding_window_view(averaged(moves, 2)[:_MOST_FIGURES], _FIGURE_FRAMES, axis=0)
+    figures = figures.reshape(len(figures), -1)
+    figures = figures / (np.linalg.norm(figures, axis=1, keepdims=True) + np.float32(1e-6))
+    alike = figures @ figures.T > _SAME_FIGURE
+    occurrences = alike[:, 0] + (alike[:, 1:] & ~alike[:, :-1]).sum(axis=1)
+    return float((1 / np.maximum(occurrences, 1)).mean() * len(moves) / FRAME_RATE_HZ)

@@ -12,14 +12,14 @@ from indexer.analysis.results import Floats, Times
 Codes = NDArray[np.uint8]
 
 CODE_BITS = 256
-_PASSAGE = 8 * FRAME_RATE_HZ
+_PASSAGE = 9 * FRAME_RATE_HZ
 _STEPS = 10
 # A passage and a hop together fit into the shortest excerpt.
 _INDEX_HOP, _QUERY_HOP = 4 * FRAME_RATE_HZ, 3.0
 _FEWEST_INDEXED, _FEWEST_QUERIES = 12, 40
 QUERY_STRETCHES = tuple(1.13**power for power in range(-3, 4))
 _LEAST_CHANGE = 0.25
-_KEY_DOUBT = 0.8
+_KEY_DOUBT = 0.7
 _SCALE = np.array([1, -1, 0.6, -1, 0.8, 0.3, -0.8, 1, -0.8, 0.6, -0.6, 0.3], np.float32)
 _SCALES = np.column_stack([np.roll(_SCALE, tonic) for tonic in range(12)])
 
