@@ -12,7 +12,7 @@ from indexer.analysis.results import Span, Times
 
 _POINT_STEP_S = 0.05
 _SHORTEST_GAP_S = 3.0
-_LEAST_RISE_S = 0.002
+_STRAIGHT_SHARE = 1e-4
 _WEAKEST_ATTACK = 0.15
 
 
@@ -31,7 +31,7 @@ def align(reference: AlignmentFeatures, recording: AlignmentFeatures) -> Alignme
     reference_s, recording_s = np.concatenate(lines).T
     return Alignment(
         reference_s.copy(),
-        _strictly_rising(recording_s),
+        recording_s.copy(),
         shift,
         confidence(reference, recording, passages, [np.rint(path).astype(np.int64) for path in paths]),
         skipped=_gaps([line[:, 0] for line in lines], reference),
@@ -49,7 +49,8 @@ def _polyline(path: Times, attacks: Times) -> Times:
     counts = np.cumsum(np.maximum(np.rint(np.diff(corners) / RATE_HZ / _POINT_STEP_S), 1))
     steps, known = np.arange(counts[-1] + 1), np.concatenate([[0], counts])
     sides = corners, np.interp(corners, path[:, 0], path[:, 1])
-    return np.column_stack([np.interp(steps, known, side) for side in sides]) / RATE_HZ
+    reference_s, recording_s = (np.interp(steps, known, side) / RATE_HZ for side in sides)
+    return np.column_stack([reference_s, _strictly_rising(recording_s)])
 
 
 def _attacks(features: AlignmentFeatures) -> Times:
@@ -59,8 +60,8 @@ def _attacks(features: AlignmentFeatures) -> Times:
 
 
 def _strictly_rising(times_s: Times) -> Times:
-    ramp = _LEAST_RISE_S * np.arange(len(times_s))
-    return np.maximum.accumulate(times_s - ramp) + ramp
+    """Blend in a trace of the straight line, which keeps both ends in place."""
+    return times_s + _STRAIGHT_SHARE * (np.linspace(times_s[0], times_s[-1], len(times_s)) - times_s)
 
 
 def _gaps(matched_s: list[Times], features: AlignmentFeatures) -> tuple[Span, ...]:

@@ -147,3 +147,8 @@ def test_features_depend_on_neither_blocks_nor_gain():
     whole, pieces = features_of_audio([samples]), features_of_audio(np.array_split(samples / 16, 300))
     assert pieces.chroma == pytest.approx(whole.chroma, abs=0.02)
     assert pieces.sounding == whole.sounding
+
+
+def test_a_path_that_stands_still_at_its_end_stays_out_of_the_gap():
+    pair = written(np.vstack([NOTES[:100], (20, 23, 61), (23, 24, 66)])), written(arrange(NOTES, (0, 20), (30, 40)))
+    check_invariants(align(*pair), *pair)
