@@ -9,7 +9,7 @@ from indexer.analysis.results import Sketch
 # A fade sinks below the threshold of silence sooner in one master than in another.
 _SLACK_S, _SLACK_SHARE = 2.0, 0.04
 _LEAST_LOCKSTEP = 0.85
-_LARGEST_DIFFERENCE_DB = 0.7
+_LARGEST_DIFFERENCE_DB = 0.9
 _MOST_BAND_LAG = 16
 
 

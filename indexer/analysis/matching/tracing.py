@@ -31,9 +31,10 @@ def _trace(similarity: Floats, jump: np.float32) -> tuple[float, NDArray[np.int6
         here, above, new = similarity[i], similarity[max(i - 1, 0)], totals[i + 2, 2:]
         straight, fast, slow = totals[i + 1, 1:], totals[i + 1], totals[i, 1:]
         # Totals are stored plus `jump`, so none is negative and their bits order as integers, which vectorises.
-        start, slowing = free[i], chance + bend if i else np.float32(2)
+        start, slowing = free[i], chance + bend
         for j in range(columns):
-            best = max(max(straight[j], start), max(fast[j] - bend, slow[j] + above[j] - slowing))
+            slowed = slow[j] + above[j] - slowing if slow[j] > 0 else start
+            best = max(max(straight[j], start), max(fast[j] - bend, slowed))
             new[j] = max(best + here[j] - chance, np.float32(0))
         bits, highest = new.view(np.int32), np.int32(0)
         for j in range(columns):
@@ -49,7 +50,7 @@ def _trace(similarity: Floats, jump: np.float32) -> tuple[float, NDArray[np.int6
             j = int(np.argmax(totals[i + 2, 2:]))
         path[i] = j
         by_straight, by_fast = totals[i + 1, j + 1], totals[i + 1, j] - bend
-        by_slow = totals[i, j + 1] + similarity[i - 1, j] - chance - bend if i else np.float32(0)
+        by_slow = totals[i, j + 1] + similarity[i - 1, j] - chance - bend if totals[i, j + 1] > 0 else np.float32(0)
         if free[i] >= max(by_straight, by_fast, by_slow):
             i, j = i - 1, -1
         elif by_straight >= max(by_fast, by_slow):
