@@ -74,7 +74,7 @@ def _is_outgrown(session: Session, passages: PassageIndex) -> bool:
 def _trained(session: Session) -> Any:
     codes = _count_codes(session)
     lists = _lists_for(codes)
-    index = faiss.index_binary_factory(8 * CODE_BYTES, f"BIVF{lists}")
+    index: Any = faiss.index_binary_factory(8 * CODE_BYTES, f"BIVF{lists}")
     if lists == 1:
         index.quantizer.add(np.zeros((1, CODE_BYTES), np.uint8))
         index.is_trained = True
