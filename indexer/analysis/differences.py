@@ -22,7 +22,7 @@ LEAST_PART_SHARE = 0.1
 SMALLEST_MEASURABLE_SHARE = 0.05
 LEAST_CONFIDENCE = 0.5
 
-_PASSAGE_S = 5.0
+_PASSAGE_S = 6.0
 _MOST_PASSAGES = 6
 _QUIET_DB = -35.0
 _REGISTERS = ("the bass", "the middle register", "the treble")
