@@ -1,25 +1,33 @@
 """The web app: pages, the JSON API and audio."""
 
+from importlib import import_module
 from pathlib import Path
 
 from flask import Flask, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
+from werkzeug.http import HTTP_STATUS_CODES
 
 from app.clock import clock
-from app.web import api, media, pages
+from app.web.context import url_with
 from models.catalogue import Catalogue
 from models.errors import NotFoundError, SabiError
 
 TEMPLATES = Path(__file__).parents[2] / "templates"
+_BLUEPRINTS = (
+    *("pages.library", "pages.browse", "pages.track", "pages.chords", "pages.works", "pages.status"),
+    *("api.library", "api.tracks", "api.chords", "api.works", "api.status", "media"),
+)
 
 
 def create_app(catalogue: Catalogue) -> Flask:
     app = Flask(__name__, template_folder=TEMPLATES)
     app.extensions["catalogue"] = catalogue
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.add_template_filter(clock)
-    for blueprint in (pages.blueprint, api.blueprint, media.blueprint):
-        app.register_blueprint(blueprint)
+    app.add_template_global(url_with)
+    for module in _BLUEPRINTS:
+        app.register_blueprint(import_module(f"app.web.{module}").blueprint)
     for kind in (SabiError, HTTPException):
         app.register_error_handler(kind, _answer_error)
     return app
@@ -30,6 +38,6 @@ def _answer_error(error: Exception) -> ResponseReturnValue:
         message, status = error.description, error.code or 500
     else:
         message, status = str(error), 404 if isinstance(error, NotFoundError) else 400
-    if request.path.startswith("/api/"):
+    if request.path.startswith("/api/") or request.accept_mimetypes.best == "application/json":
         return jsonify(error=message), status
-    return render_template("library.html", query=request.args.get("q", ""), error=message), status
+    return render_template("error.html", heading=HTTP_STATUS_CODES[status], message=message), status

@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from flask import Blueprint, Response, send_file
+from flask import Blueprint, Response, current_app, send_file
 
 from app.lookup import track_by_id
 from app.web.context import catalogue
@@ -39,3 +39,8 @@ def _file_of(track: Track) -> Path:
     if not path.is_file():
         raise NotFoundError(f"The file of track {track.id} is missing. Is its drive plugged in?")
     return path
+
+
+@blueprint.get("/cover")
+def cover(track_id: int) -> Response:
+    return current_app.send_static_file("icon.svg")

@@ -1,0 +1,66 @@
+"""Search results with all that a row of a track list shows."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.documents import Document
+from app.documents.track import key_name, mood_scores
+from indexer.analysis.results import Span
+from models import MoodScores, Refrain, RefrainOccurrence, Section, Track
+
+_MOODS_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class ListedTrack:
+    track: Track
+    key: str | None
+    moods: list[str]
+    sections: list[Document]
+    refrains: list[Span]
+    preview: Span | None
+    matches: list[Document]
+    why: list[str]
+
+    @property
+    def playable(self) -> Document:
+        return playable(self.track, self.preview)
+
+
+def playable(track: Track, preview: Span | None = None) -> Document:
+    """What the player needs to know of a track."""
+    facts = {name: getattr(track, name) for name in ("id", "title", "artist", "album", "duration_s")}
+    return facts | {"preview_s": preview.start_s if preview else 0}
+
+
+def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTrack]:
+    ids = [result["id"] for result in results]
+    sections: defaultdict[int, list[Document]] = defaultdict(list)
+    kinds: defaultdict[int, dict[str, int]] = defaultdict(dict)
+    for row in session.execute(select(Section.__table__).where(Section.track_id.in_(ids)).order_by(Section.position)):
+        kind = kinds[row.track_id].setdefault(row.label, len(kinds[row.track_id]))
+        sections[row.track_id].append({"start_s": row.start_s, "end_s": row.end_s, "label": row.label, "kind": kind})
+    refrains = defaultdict(list)
+    for row in session.execute(select(RefrainOccurrence.__table__).where(RefrainOccurrence.track_id.in_(ids))):
+        refrains[row.track_id].append(Span(row.start_s, row.end_s))
+    whole = select(Track, MoodScores, Refrain).outerjoin(MoodScores).outerjoin(Refrain).where(Track.id.in_(ids))
+    found = {track.id: (track, moods, refrain) for track, moods, refrain in session.execute(whole)}
+    listed = []
+    for result in results:
+        if result["id"] in found:
+            track, moods, refrain = found[result["id"]]
+            preview = Span(refrain.preview_start_s, refrain.preview_end_s) if refrain else None
+            form = (sections[track.id], refrains[track.id], preview)
+            listed.append(
+                ListedTrack(track, key_name(track), _strongest(moods), *form, result["matches"], result["why"])
+            )
+    return listed
+
+
+def _strongest(moods: MoodScores | None) -> list[str]:
+    ranked = sorted((mood_scores(moods) or {}).items(), key=lambda item: -item[1])
+    return [mood for mood, score in ranked[:_MOODS_SHOWN] if score >= 0.5]

@@ -1,0 +1,5 @@
+"""The status page."""
+
+from flask import Blueprint
+
+blueprint = Blueprint("status", __name__)

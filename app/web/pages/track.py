@@ -1,0 +1,5 @@
+"""One track's page."""
+
+from flask import Blueprint
+
+blueprint = Blueprint("track", __name__)

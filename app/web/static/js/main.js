@@ -1,0 +1,17 @@
+import { notify } from "./dom.js";
+import { startNavigation } from "./navigation.js";
+import { connectBar } from "./player/bar.js";
+import { connectKeys } from "./player/keys.js";
+import { connectLists } from "./player/lists.js";
+import { Refusal } from "./server.js";
+
+// Pages let these two go unhandled: a refusal is for the user to read, and an abort means the page was left.
+addEventListener("unhandledrejection", (event) => {
+  if (event.reason instanceof Refusal) notify(event.reason.message);
+  if (event.reason instanceof Refusal || event.reason?.name === "AbortError") event.preventDefault();
+});
+
+connectBar();
+connectKeys();
+connectLists();
+startNavigation();
