@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from indexer.changes import find_changes, mark_missing
 from indexer.executors import Executor
 from indexer.library.scan import Scan, is_inside, resolve_folders, scan_folders
-from indexer.report import Report
+from indexer.report import Report, published
 from indexer.stages import Recipe
 from indexer.tracks import TrackIndexer
 from indexer.works.comparing import compare_pending
@@ -34,8 +34,22 @@ def index_library(
     retry_failed: bool = False,
 ) -> Report:
     """Bring the catalogue up to date with `folders`. Tracks elsewhere are left alone."""
-    roots, report, recipe = resolve_folders(folders), report or Report(), recipe or Recipe.default()
-    with sole_indexer(catalogue):
+    roots = resolve_folders(folders)
+    return _index(catalogue, roots, executor, report or Report(), recipe or Recipe.default(), retry_failed)
+
+
+def rescan_library(catalogue: Catalogue, executor: Executor) -> Report:
+    """Index the remembered folders again. One that is gone is listed as failed, and its tracks become missing."""
+    with catalogue.reading() as session:
+        folders = session.scalars(select(LibraryFolder.path)).all()
+    roots = sorted(folder for folder in folders if not is_inside(folder, folders))
+    return _index(catalogue, roots, executor, Report(), Recipe.default(), retry_failed=False)
+
+
+def _index(
+    catalogue: Catalogue, roots: list[str], executor: Executor, report: Report, recipe: Recipe, retry_failed: bool
+) -> Report:
+    with sole_indexer(catalogue), published(report, catalogue.home):
         report.begin("Scanning")
         scan = scan_folders(roots)
         with catalogue.reading() as session:

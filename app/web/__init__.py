@@ -9,7 +9,9 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.http import HTTP_STATUS_CODES
 
 from app.clock import clock
+from app.web.background import add_background
 from app.web.context import url_with
+from app.web.media_cache import MediaCache, configured_limit_bytes
 from models.catalogue import Catalogue
 from models.errors import NotFoundError, SabiError
 
@@ -20,9 +22,11 @@ _BLUEPRINTS = (
 )
 
 
-def create_app(catalogue: Catalogue) -> Flask:
+def create_app(catalogue: Catalogue, jobs: int | None = None) -> Flask:
     app = Flask(__name__, template_folder=TEMPLATES)
     app.extensions["catalogue"] = catalogue
+    app.extensions["media_cache"] = MediaCache(catalogue.home / "media", configured_limit_bytes())
+    add_background(app, catalogue, jobs)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.add_template_filter(clock)
     app.add_template_global(url_with)

@@ -1,0 +1,102 @@
+"""Transcodes, previews and covers, kept in the data folder up to a limit. Any of them may be deleted at any time."""
+
+import hashlib
+import os
+import secrets
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from weakref import WeakValueDictionary
+
+from flask import current_app
+
+from models.errors import SabiError
+
+_DEFAULT_MB = 2000
+_WRITERS_PER_SUFFIX = 3
+# Trimming lists the whole folder, so it makes room for more than one entry.
+_KEPT_SHARE = 0.9
+_UNFINISHED = "unfinished-"
+_ABANDONED_AFTER_S = 3600
+
+
+def cached_file(name: str, suffix: str, write: Callable[[Path], None]) -> Path:
+    """The app's cached file for `name`, which must spell out all that its content depends on.
+
+    If there is none, `write` is called with a path to fill, which ends in `suffix` (such as ".mp3").
+    """
+    return current_app.extensions["media_cache"].file(name, suffix, write)
+
+
+def configured_limit_bytes() -> int:
+    text = os.environ.get("SABI_CACHE_MB") or str(_DEFAULT_MB)
+    if not (text.isascii() and text.isdigit() and len(text) < 13):
+        raise SabiError(f"SABI_CACHE_MB must be a whole number of megabytes, such as {_DEFAULT_MB}.")
+    return int(text) * 1_000_000
+
+
+class MediaCache:
+    def __init__(self, folder: Path, limit_bytes: int) -> None:
+        self._folder, self._limit_bytes = folder, limit_bytes
+        self._size_bytes: int | None = None
+        self._lock = threading.Lock()
+        self._entry_locks: WeakValueDictionary[Path, threading.Lock] = WeakValueDictionary()
+        self._writers: dict[str, threading.Semaphore] = {}
+
+    def file(self, name: str, suffix: str, write: Callable[[Path], None]) -> Path:
+        path = self._folder / (hashlib.sha256(name.encode(errors="surrogatepass")).hexdigest()[:32] + suffix)
+        with self._lock:
+            entry_lock = self._entry_locks.setdefault(path, threading.Lock())
+            # By suffix, so that a page's covers do not queue behind long transcodes.
+            writers = self._writers.setdefault(suffix, threading.Semaphore(_WRITERS_PER_SUFFIX))
+        with entry_lock:
+            try:
+                if not path.exists():
+                    with writers:
+                        self._write(path, write)
+                    self._make_room_for(path)
+                # The access time orders the entries. The other must stay, since browsers validate against it.
+                os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
+            except OSError as error:
+                raise SabiError(f"Cannot write to the cache in {self._folder}: {error.strerror}.") from error
+        return path
+
+    def _write(self, path: Path, write: Callable[[Path], None]) -> None:
+        self._folder.mkdir(exist_ok=True)
+        unfinished = path.with_name(f"{_UNFINISHED}{secrets.token_hex(4)}-{path.name}")
+        try:
+            write(unfinished)
+            unfinished.replace(path)
+        finally:
+            unfinished.unlink(missing_ok=True)
+
+    def _make_room_for(self, newest: Path) -> None:
+        with self._lock:
+            if self._size_bytes is not None:
+                self._size_bytes += newest.stat().st_size
+                if self._size_bytes <= self._limit_bytes:
+                    return
+            entries = self._entries_by_use()
+            self._size_bytes = sum(size for _, size, _ in entries)
+            if self._size_bytes <= self._limit_bytes:
+                return
+            for _, size, path in entries:
+                if self._size_bytes > _KEPT_SHARE * self._limit_bytes and path not in self._entry_locks:
+                    # Windows will not delete a file that is being played.
+                    with suppress(OSError):
+                        path.unlink()
+                        self._size_bytes -= size
+
+    def _entries_by_use(self) -> list[tuple[int, int, Path]]:
+        """Each entry's last use, size and path. What a killed server left half written is deleted on the way."""
+        entries = []
+        for path in self._folder.iterdir():
+            with suppress(OSError):
+                status = path.stat()
+                if not path.name.startswith(_UNFINISHED):
+                    entries.append((status.st_atime_ns, status.st_size, path))
+                elif time.time() - status.st_mtime > _ABANDONED_AFTER_S:
+                    path.unlink()
+        return sorted(entries)
