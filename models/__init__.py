@@ -5,6 +5,7 @@ from models.forms import EpisodeOccurrence, Group, GroupingTree, Refrain, Refrai
 from models.performances import NoteBalance, PartBalance, Performance, ScoreBar, ScoreNote, ScorePart, UnmatchedPassage
 from models.progressions import ChordLine, Progression
 from models.sketches import Sketch, WorkHint
+from models.searches import SavedSearch
 from models.sounds import Beats, ChordSegment, MoodCourse, MoodScores, SoundVector, Waveform
 from models.tracks import Failure, LibraryFolder, StageRun, Track, TrackText
 from models.works import Decision, Match, Recording, ScoreFile, ScoreMatch, Work
@@ -36,6 +37,7 @@ __all__ = [
     "ScoreMatch",
     "ScoreNote",
     "ScorePart",
+    "SavedSearch",
     "Section",
     "Sketch",
     "SoundVector",

@@ -9,14 +9,19 @@ from models.base import CLUSTERED, Base, FilePath, TrackKey
 class Track(Base):
     __tablename__ = "tracks"
     # AUTOINCREMENT: the id of a forgotten track never comes to mean another one.
-    __table_args__ = (Index("ix_tracks_path", "path"), {"sqlite_autoincrement": True})
+    __table_args__ = (
+        Index("ix_tracks_path", "path"),
+        Index("ix_tracks_by_artist", "artist", "missing"),
+        Index("ix_tracks_by_album", "album", "album_artist", "artist", "missing"),
+        {"sqlite_autoincrement": True},
+    )
 
     id: Mapped[int] = mapped_column(primary_key=True)
     path: Mapped[str] = mapped_column(FilePath)
     cue_number: Mapped[int] = mapped_column(default=0)
     """The track's place among those cut from its file by a cue sheet; 0 for a whole file."""
     offset_s: Mapped[float] = mapped_column(default=0.0)
-    duration_s: Mapped[float]
+    duration_s: Mapped[float] = mapped_column(index=True)
     file_stamp: Mapped[str]
     """Size and modification time when the file was last read."""
     audio_hash: Mapped[str] = mapped_column(index=True)
@@ -30,7 +35,7 @@ class Track(Base):
     album_artist: Mapped[str | None]
     composer: Mapped[str | None]
     genre: Mapped[str | None]
-    year: Mapped[int | None]
+    year: Mapped[int | None] = mapped_column(index=True)
     disc_number: Mapped[int | None]
     track_number: Mapped[int | None]
     work: Mapped[str | None]
@@ -40,7 +45,7 @@ class Track(Base):
 
     level_dbfs: Mapped[float | None]
     tuning_cents: Mapped[float | None]
-    tempo_bpm: Mapped[float | None]
+    tempo_bpm: Mapped[float | None] = mapped_column(index=True)
     beats_per_bar: Mapped[int | None]
     key_tonic: Mapped[int | None]
     """0 for C up to 11 for B."""
@@ -55,9 +60,9 @@ class TrackText(Base):
     track_id: Mapped[TrackKey]
     anywhere: Mapped[str]
     """Every tag, the file's name and its two nearest folders, one to a line."""
-    title: Mapped[str]
-    artist: Mapped[str]
-    album: Mapped[str]
+    title: Mapped[str] = mapped_column(index=True)
+    artist: Mapped[str] = mapped_column(index=True)
+    album: Mapped[str] = mapped_column(index=True)
     composer: Mapped[str]
     genre: Mapped[str]
 
