@@ -9,6 +9,7 @@ import click
 from app.cli.output import counted, json_option, plain, print_json
 from app.clock import clock
 from app.search import search
+from app.search.ordering import ORDERS
 from app.search.playlist import m3u
 from models.catalogue import open_catalogue
 from models.errors import SabiError
@@ -21,13 +22,20 @@ _MOST_PLACES_SHOWN = 6
 @click.argument("query", nargs=-1)
 @click.option("--limit", default=20, show_default=True, help="The most tracks to list.")
 @click.option("--offset", default=0, help="Skip this many of the best tracks.")
+@click.option("--sort", type=click.Choice(list(ORDERS)), help="Sort by this instead of by the best match.")
 @click.option("--same-key", is_flag=True, help="Match chord names only in the typed key, like transpose:no.")
 @json_option
 @click.option(
     "--m3u", "playlist", type=click.Path(dir_okay=False, path_type=Path), help="Also write them to this playlist."
 )
 def command(
-    query: tuple[str, ...], limit: int, offset: int, same_key: bool, as_json: bool, playlist: Path | None
+    query: tuple[str, ...],
+    limit: int,
+    offset: int,
+    sort: str | None,
+    same_key: bool,
+    as_json: bool,
+    playlist: Path | None,
 ) -> None:
     """Find tracks by mood, chords, tags or sound.
 
@@ -46,7 +54,9 @@ def command(
         if re.match(r"--\w", word):
             raise click.NoSuchOption(plain(word))
     text = query[0] if len(query) == 1 else " ".join(map(_requote, query))
-    document = search(open_catalogue(), f"{text} transpose:no" if same_key else text, limit=limit, offset=offset)
+    document = search(
+        open_catalogue(), f"{text} transpose:no" if same_key else text, limit=limit, offset=offset, sort=sort
+    )
     if playlist:
         _write_playlist(playlist, document["results"])
     if as_json:

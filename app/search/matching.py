@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Integer, Text, and_, case, cast, false, fu
 from sqlalchemy.orm import Session
 
 from app.search.chord_search import tracks_playing
-from app.search.query import Chords, InKey, Mood, Range, Term, Words
+from app.search.query import Chords, InKey, Mood, Range, Tagged, Term, Words
 from models import MoodScores, Track, TrackText
 from models.text import fold
 
@@ -45,7 +45,7 @@ def matching_tracks(session: Session, terms: Sequence[Term]) -> Hits:
             else:
                 statement = statement.join(playing, playing.c.track_id == Track.id)
                 scores.append(playing.c.score)
-        elif isinstance(term, Mood | Words | Range | InKey):
+        elif isinstance(term, Mood | Words | Tagged | Range | InKey):
             # An exclusion keeps the tracks of which nothing is known.
             condition = _condition(term)
             statement = statement.where(condition.is_not(true()) if term.negated else condition)
@@ -62,7 +62,7 @@ def matching_tracks(session: Session, terms: Sequence[Term]) -> Hits:
     return Hits(track_ids, originals, steps[0] / _SCORE_STEPS if steps else np.ones(len(track_ids)))
 
 
-def _condition(term: Mood | Words | Range | InKey) -> ColumnElement[bool]:
+def _condition(term: Mood | Words | Tagged | Range | InKey) -> ColumnElement[bool]:
     match term:
         case Mood(name, opposite):
             score = getattr(MoodScores, MoodScores.column_name(name))
@@ -73,6 +73,10 @@ def _condition(term: Mood | Words | Range | InKey) -> ColumnElement[bool]:
             # Folding leaves nothing of underscores, so they are looked for in the tags as written.
             fields = ("title", "artist", "album", "composer", "genre") if field == "anywhere" else (field,)
             return or_(*(getattr(Track, name).contains(text, autoescape=True) for name in fields))
+        case Tagged("artist", name):
+            return or_(Track.artist == name, Track.album_artist == name)
+        case Tagged(_, name):
+            return Track.album == name
         case Range(field, low, high):
             value = Track.tempo_bpm if field == "bpm" else Track.year
             return and_(true() if low is None else value >= low - 0.5, true() if high is None else value < high + 0.5)

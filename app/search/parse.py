@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from app.search.mood_words import FILLER, moods_in
@@ -65,8 +66,7 @@ def parse(text: str) -> tuple[Term, ...]:
     """The terms that a track must all satisfy."""
     if len(text) > LONGEST_QUERY:
         raise QueryError(f"A query can have at most {LONGEST_QUERY} characters; this one has {len(text)}.")
-    text = unicodedata.normalize("NFKC", re.sub("[\0-\x1f\x7f-\x9f\ud800-\udfff]", " ", text)).translate(_PUNCTUATION)
-    text = re.sub(r"(?i)\b(up|down) tempo\b(?=(?:[^\"]*\"[^\"]*\")*[^\"]*$)", r"\1-tempo", text)
+    text = _normalise(text)
     tokens = list(_tokens(text))
     terms: list[Term] = []
     negation: _Token | None = None
@@ -93,6 +93,25 @@ def parse(text: str) -> tuple[Term, ...]:
     if len(terms) > MOST_TERMS:
         raise QueryError(f"A query can have at most {MOST_TERMS} terms. Put a long title in quotes.")
     return tuple(dict.fromkeys(terms))
+
+
+def without(text: str, term: Term) -> str | None:
+    """The query with one of its terms cut out, or None if that term cannot be cut out alone."""
+    rest, text = tuple(other for other in parse(text) if other != term), _normalise(text)
+    tokens = list(_tokens(text))
+    # A term may own its neighbour too: the `not` before it, or the option after it.
+    for width in (1, 2, 3):
+        for first, last in zip(tokens, tokens[width - 1 :], strict=False):
+            shorter = f"{text[: first.start].rstrip(' ,、')} {text[last.end :].lstrip(' ,、')}".strip()
+            with suppress(QueryError):
+                if parse(shorter) == rest:
+                    return shorter
+    return None if rest else ""
+
+
+def _normalise(text: str) -> str:
+    text = unicodedata.normalize("NFKC", re.sub("[\0-\x1f\x7f-\x9f\ud800-\udfff]", " ", text)).translate(_PUNCTUATION)
+    return re.sub(r"(?i)\b(up|down) tempo\b(?=(?:[^\"]*\"[^\"]*\")*[^\"]*$)", r"\1-tempo", text)
 
 
 def _skip(pattern: re.Pattern[str], text: str, position: int) -> int:

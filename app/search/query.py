@@ -39,6 +39,14 @@ class Words(Term):
 
 
 @dataclass(frozen=True)
+class Tagged(Term):
+    """An artist or album exactly as it is tagged. Browsing makes these; they cannot be typed."""
+
+    field: str
+    value: str
+
+
+@dataclass(frozen=True)
 class Range(Term):
     field: str
     """`bpm` or `year`, compared as whole numbers with both ends included."""
@@ -89,6 +97,8 @@ def describe(term: Term) -> str:
         case Words(text, field):
             verb = "does not contain" if no else "contains"
             return f"{'text' if field == 'anywhere' else field} {verb} “{text}”"
+        case Tagged(field, value):
+            return f"{field}: {value}"
         case Range(field, low, high):
             bounds = f"up to {high}" if low is None else f"from {low}" if high is None else f"{low} to {high}"
             bounds = str(low) if low == high else bounds

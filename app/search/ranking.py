@@ -8,6 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.search.matching import Hits
+from app.search.ordering import first_in_order
 from app.search.query import Like, QueryError
 from models import SoundVector, Track
 from models.catalogue import Catalogue
@@ -17,7 +18,6 @@ from models.vector_index import SPACES, squared_distances
 # The mean squared distance between two tracks in any one space; it stands in for a vector that is absent.
 _TYPICAL_DISTANCE = 2.0
 _LARGEST_ID = 2**31 - 1
-_MOST_IDS_IN_SQL = 2000
 
 
 def by_likeness(catalogue: Catalogue, session: Session, hits: Hits, like: Like) -> Hits:
@@ -55,31 +55,25 @@ def fold_copies(hits: Hits) -> Hits:
     return hits.only(kept)
 
 
-def page_of(session: Session, hits: Hits, offset: int, limit: int) -> list[tuple[int, float]]:
-    """Ids and scores, best first. Equal scores go by path, which keeps albums together and in order."""
+def page_of(session: Session, hits: Hits, offset: int, limit: int, sort: str | None) -> list[tuple[int, float]]:
+    """Ids and scores, best first unless sorted. Equal scores go by path, which keeps albums together and in order."""
     end = min(offset + limit, len(hits.scores))
     if offset >= end:
         return []
+    if sort:
+        ids = first_in_order(session, hits.track_ids, end, sort)[offset:]
+        on_page = hits.only(np.isin(hits.track_ids, ids))
+        score_of = dict(zip(on_page.track_ids.tolist(), on_page.scores.tolist(), strict=True))
+        return [(track_id, score_of[track_id]) for track_id in ids]
     lowest = np.partition(hits.scores, -end)[-end]
     better = hits.only(hits.scores > lowest)
     scores = dict(zip(better.track_ids.tolist(), better.scores.tolist(), strict=True))
-    ranked = sorted(_first_by_path(session, better.track_ids, len(scores)), key=lambda track_id: -scores[track_id])
-    ranked += _first_by_path(session, hits.track_ids[hits.scores == lowest], end - len(scores))
+    ranked = sorted(
+        first_in_order(session, better.track_ids, len(scores), "path"), key=lambda track_id: -scores[track_id]
+    )
+    ranked += first_in_order(session, hits.track_ids[hits.scores == lowest], end - len(scores), "path")
     return [(track_id, scores.get(track_id, float(lowest))) for track_id in ranked[offset:]]
 
 
 def _recordings(hits: Hits) -> NDArray[np.int64]:
     return np.where(hits.originals != 0, hits.originals, hits.track_ids)
-
-
-def _first_by_path(session: Session, track_ids: NDArray[np.int64], count: int) -> list[int]:
-    in_order = select(Track.id).order_by(Track.path, Track.cue_number)
-    if len(track_ids) <= _MOST_IDS_IN_SQL:
-        return list(session.scalars(in_order.where(Track.id.in_(track_ids.tolist())).limit(count)))
-    found: list[int] = []
-    with session.connection().execute(in_order.execution_options(yield_per=_MOST_IDS_IN_SQL)) as rows:
-        for batch in rows.scalars().partitions():
-            found += np.array(batch)[np.isin(batch, track_ids, kind="table")].tolist()
-            if len(found) >= count:
-                break
-    return found[:count]

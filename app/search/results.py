@@ -8,8 +8,9 @@ from sqlalchemy.orm import Session
 
 from app.search.chord_search import Place, places_in
 from app.search.matching import matching_tracks
+from app.search.ordering import ORDERS
 from app.search.parse import SIMILARITIES, parse
-from app.search.query import Chords, InKey, Like, Mood, QueryError, Range, Term, Words, describe
+from app.search.query import Chords, InKey, Like, Mood, QueryError, Range, Tagged, Term, Words, describe
 from app.search.ranking import by_likeness, fold_copies, page_of
 from indexer.analysis.harmony import Key
 from models import MoodScores, Track
@@ -20,30 +21,40 @@ LARGEST_LIMIT = 10_000
 _TAGS = ("title", "artist", "album", "composer", "genre")
 
 
-def search(catalogue: Catalogue, text: str, *, limit: int = 20, offset: int = 0) -> dict[str, Any]:
+def search(
+    catalogue: Catalogue,
+    text: str,
+    *,
+    limit: int = 20,
+    offset: int = 0,
+    sort: str | None = None,
+    within: Sequence[Term] = (),
+) -> dict[str, Any]:
     """One page of the tracks that match `text`, best first. An empty query lists the library."""
-    return _run(catalogue, parse(text), limit, offset)
+    return _run(catalogue, (*parse(text), *within), limit, offset, sort)
 
 
 def similar(catalogue: Catalogue, track_id: int, *, by: str = "both", limit: int = 20) -> dict[str, Any]:
     """The tracks that sound most like one track, in texture, rhythm or both."""
     if by not in SIMILARITIES:
         raise QueryError("Tracks can be compared by texture, rhythm or both.")
-    return _run(catalogue, [Like(track_id, by)], limit, 0)
+    return _run(catalogue, [Like(track_id, by)], limit, 0, None)
 
 
-def _run(catalogue: Catalogue, terms: Sequence[Term], limit: int, offset: int) -> dict[str, Any]:
+def _run(catalogue: Catalogue, terms: Sequence[Term], limit: int, offset: int, sort: str | None) -> dict[str, Any]:
     if not 1 <= limit <= LARGEST_LIMIT:
         raise QueryError(f"The limit must be from 1 to {LARGEST_LIMIT}.")
     if offset < 0:
         raise QueryError("The offset cannot be negative.")
+    if sort and sort not in ORDERS:
+        raise QueryError(f"Results can be sorted by: {', '.join(ORDERS)}.")
     with catalogue.reading() as session:
         hits = matching_tracks(session, terms)
         for term in terms:
             if isinstance(term, Like):
                 hits = by_likeness(catalogue, session, hits, term)
         hits = fold_copies(hits)
-        page = dict(page_of(session, hits, offset, limit))
+        page = dict(page_of(session, hits, offset, limit, sort))
         rows = session.execute(select(Track, MoodScores).outerjoin(MoodScores).where(Track.id.in_(page)))
         results = {track.id: _result(session, track, moods, page[track.id], terms) for track, moods in rows.all()}
     return {
@@ -62,7 +73,7 @@ def _result(
             places = places_in(session, track.id, term)
             spans |= {(round(place.start_s, 3), round(place.end_s, 3)) for place in places}
             why.append(_chord_reason(term, places))
-        else:
+        elif not isinstance(term, Tagged):
             why.append(_reason(term, track, moods, score))
     return {
         "id": track.id,

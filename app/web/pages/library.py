@@ -1,16 +1,87 @@
 """The library and its search."""
 
-from flask import Blueprint, render_template, request
+from collections.abc import Sequence
 
-from app.search import search
-from app.web.context import catalogue
+from flask import Blueprint, Response, render_template, request
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.documents import Document
+from app.search import LARGEST_LIMIT, QueryError
+from app.search.guidance import example_queries, find_culprit
+from app.search.ordering import ORDERS
+from app.search.parse import parse, without
+from app.search.playlist import m3u
+from app.search.query import Mood, Tagged, Term, describe
+from app.web.api.library import saved_document
+from app.web.context import catalogue, url_with, whole_number
 from app.web.listing import list_tracks
+from app.web.searching import browsed, requested_search
+from indexer.analysis.results import MOODS
+from models import Track
+from models.errors import NotFoundError
 
 blueprint = Blueprint("library", __name__)
 
+PAGE_SIZE = 50
+
 
 @blueprint.get("/")
-def library() -> str:
-    found = search(catalogue(), request.args.get("q", ""), limit=50)
+def library() -> ResponseReturnValue:
+    query, page = request.args.get("q", ""), whole_number("page", 1, least=1)
+    try:
+        found = requested_search(limit=PAGE_SIZE, offset=(page - 1) * PAGE_SIZE)
+    except (QueryError, NotFoundError) as error:
+        return render_template("library.html", query=query, error=error), 400 if isinstance(error, QueryError) else 404
+    terms = (*parse(query), *browsed())
     with catalogue().reading() as session:
-        return render_template("library.html", rows=list_tracks(session, found["results"]))
+        is_empty = session.scalar(select(Track.id).where(~Track.missing).limit(1)) is None
+        return render_template(
+            "library.html",
+            query=query,
+            is_empty=is_empty,
+            total=found["total"],
+            rows=list_tracks(session, found["results"]),
+            understood=[_chip(query, term) for term in terms],
+            moods=_mood_chips(query, terms),
+            examples=[] if terms else example_queries(session),
+            saved=saved_document(session)["searches"],
+            culprit=None if found["total"] or is_empty else _culprit(session, query, terms),
+            orders=ORDERS,
+            page=page,
+            page_size=PAGE_SIZE,
+        )
+
+
+@blueprint.get("/playlist.m3u8")
+def playlist() -> Response:
+    results = requested_search(limit=whole_number("limit", LARGEST_LIMIT))["results"]
+    headers = {"Content-Disposition": "attachment; filename=sabi.m3u8"}
+    return Response(m3u(results), content_type="audio/x-mpegurl; charset=utf-8", headers=headers)
+
+
+def _address_without(query: str, term: Term) -> str | None:
+    if isinstance(term, Tagged):
+        return url_with(page=None, **{term.field: None})
+    rest = without(query, term)
+    return None if rest is None else url_with(q=rest, page=None)
+
+
+def _chip(query: str, term: Term) -> Document:
+    return {"text": describe(term), "without": _address_without(query, term)}
+
+
+def _mood_chips(query: str, terms: Sequence[Term]) -> list[Document]:
+    """Each chip leads to the same search with its mood added, or taken away."""
+    return [
+        {"name": mood, "on": True, "address": _address_without(query, Mood(mood)) or url_with()}
+        if Mood(mood) in terms
+        else {"name": mood, "on": False, "address": url_with(q=f"{mood} {query}".strip(), page=None)}
+        for mood in MOODS
+    ]
+
+
+def _culprit(session: Session, query: str, terms: Sequence[Term]) -> Document | None:
+    culprit = find_culprit(session, terms)
+    return _chip(query, culprit.term) | {"tracks_before": culprit.tracks_before} if culprit else None

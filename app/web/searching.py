@@ -1,0 +1,23 @@
+"""A search as the address states it, for the page, the playlist and the API alike."""
+
+from flask import request
+
+from app.documents import Document
+from app.search import QueryError, search
+from app.search.query import Tagged
+from app.web.context import catalogue
+from indexer.library.tags import LONGEST_TAG
+
+
+def browsed() -> list[Tagged]:
+    terms = [Tagged(field, request.args[field]) for field in ("artist", "album") if request.args.get(field)]
+    # Several values of a tag are stored joined, so a name can be longer than one of them.
+    if any(len(term.value) > 20 * LONGEST_TAG or "\0" in term.value for term in terms):
+        raise QueryError("No artist or album has such a name.")
+    return terms
+
+
+def requested_search(*, limit: int, offset: int = 0) -> Document:
+    text, within = request.args.get("q", ""), browsed()
+    sort = request.args.get("sort") or ("album" if within and not text else None)
+    return search(catalogue(), text, limit=limit, offset=offset, sort=sort, within=within)
