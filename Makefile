@@ -1,12 +1,13 @@
 # make run [LIBRARY=~/Music]   index a folder (by default a synthetic demo library) and serve the web app
 # make test                    run the tests
 # make lint                    ruff, mypy and import-linter
+# make lint-web                Biome and TypeScript on the JavaScript and CSS; needs Node.js
 
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test lint lint-web
 
 run: $(VENV)/.installed
 ifdef LIBRARY
@@ -24,6 +25,10 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-web:
+	npm install --silent --no-audit --no-fund
+	npm run --silent check
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

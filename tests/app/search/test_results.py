@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from app.cli.search import command
-from app.search import QueryError, ranking, search
+from app.search import QueryError, ordering, search
 from app.search.playlist import m3u
 
 
@@ -43,7 +43,7 @@ def test_copies_fold_and_missing_tracks_are_left_out(catalogue, add, titles):
 
 @pytest.mark.parametrize("most_ids", [2, 2000])
 def test_pages_tile_the_ranking_with_ties_in_path_order(add, titles, monkeypatch, most_ids):
-    monkeypatch.setattr(ranking, "_MOST_IDS_IN_SQL", most_ids)
+    monkeypatch.setattr(ordering, "_MOST_IDS_IN_SQL", most_ids)
     for name in "dbeacgf":
         add(name, path=f"/{name}", moods={"calm": 0.9 if name in "gec" else 0.6})
     assert [title for offset in range(0, 10, 2) for title in titles("calm", limit=2, offset=offset)] == list("cegabdf")
