@@ -1,5 +1,6 @@
 """Turns a track's chord segments into the rows that chord queries look up."""
 
+import uuid
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
@@ -10,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from indexer.analysis.harmony import QUALITIES
 from models import ChordLine, ChordSegment, Progression, RefrainOccurrence, Track
+from models.progressions import ChordIndexStamp
 
 TRIADS = ("maj", "min", "dim", "aug", "sus2", "sus4")
 LONGEST_SHAPE = 4
@@ -110,6 +112,8 @@ def index_progressions(session: Session, track_id: int) -> None:
     """Replace the track's rows in the chord index, from its stored chords, key and refrain."""
     session.execute(delete(Progression).where(Progression.track_id == track_id))
     session.execute(delete(ChordLine).where(ChordLine.track_id == track_id))
+    session.execute(delete(ChordIndexStamp))
+    session.execute(insert(ChordIndexStamp).values(stamp=uuid.uuid4().hex))
     whole = read_runs(session, track_id)
     if not whole:
         return

@@ -36,3 +36,11 @@ class ChordLine(Base):
     position: Mapped[int] = mapped_column(primary_key=True)
     roots: Mapped[str]
     degrees: Mapped[str]
+
+
+class ChordIndexStamp(Base):
+    """One row, replaced whenever a track's chords are indexed, which tells a server that its counts are stale."""
+
+    __tablename__ = "chord_index_stamp"
+
+    stamp: Mapped[str] = mapped_column(primary_key=True)
