@@ -3,12 +3,13 @@
 import time
 from contextlib import ExitStack, closing
 from pathlib import Path
+from typing import Any
 
 import click
 
 from app.cli.output import counted, plain
 from app.cli.progress import shown_report
-from app.cli.serve import address_options, serving, wait_until_stopped
+from app.cli.serve import ServerOptions, server_options, serving, wait_until_stopped
 from app.clock import clock
 from indexer.executors import LocalExecutor
 from indexer.library.scan import resolve_folders
@@ -24,8 +25,8 @@ _LISTED_PROBLEMS = 20
 @click.option("--jobs", "-j", type=click.IntRange(1, 1024), help="Files to analyse at once.  [default: one per core]")
 @click.option("--retry-failed", is_flag=True, help="Try again the files that failed and have not changed since.")
 @click.option("--serve", is_flag=True, help="Serve the web app while indexing, and afterwards.")
-@address_options
-def command(folders: tuple[Path, ...], jobs: int | None, retry_failed: bool, serve: bool, host: str, port: int) -> None:
+@server_options
+def command(folders: tuple[Path, ...], jobs: int | None, retry_failed: bool, serve: bool, **options: Any) -> None:
     """Listen to the music in one or more folders.
 
     A second run analyses only what is new or changed, so it is safe to stop at any time. A file that cannot be read
@@ -36,7 +37,7 @@ def command(folders: tuple[Path, ...], jobs: int | None, retry_failed: bool, ser
     started = time.monotonic()
     with ExitStack() as server:
         if serve:
-            server.enter_context(serving(catalogue, host, port))
+            server.enter_context(serving(catalogue, ServerOptions(**options), jobs))
         with closing(LocalExecutor(jobs)) as executor, shown_report() as report:
             index_library(catalogue, folders, executor, report, retry_failed=retry_failed)
         _print_summary(report, time.monotonic() - started)

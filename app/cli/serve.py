@@ -1,44 +1,127 @@
 """`sabi serve`."""
 
+import logging
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from models.catalogue import Catalogue, open_catalogue
 from models.errors import SabiError
 
+if TYPE_CHECKING:
+    from app.web.guards import Access
 
-def address_options(function: Callable[..., Any]) -> Callable[..., Any]:
-    host = click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
-    port = click.option("--port", default=8765, show_default=True, type=click.IntRange(0, 65535), help="The port.")
-    return host(port(function))
+# A browser that has buffered enough of a track keeps its thread waiting.
+_THREADS = 24
+_OPTIONS = (
+    click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on."),
+    click.option("--port", default=8765, show_default=True, type=click.IntRange(0, 65535), help="The port."),
+    click.option(
+        "--password-file",
+        type=click.Path(dir_okay=False, path_type=Path),
+        help="Ask for the password on this file's first line.  [default: SABI_PASSWORD]",
+    ),
+    click.option("--proxy-checks-password", is_flag=True, help="Listen beyond this computer without a password."),
+    click.option("--allow-host", metavar="NAME", multiple=True, help="Answer to this host name too. Repeatable."),
+    click.option("--url-prefix", metavar="PATH", default="", help="The sub-path under which a proxy shows Sabi."),
+)
+
+
+@dataclass(frozen=True)
+class ServerOptions:
+    host: str
+    port: int
+    password_file: Path | None
+    proxy_checks_password: bool
+    allow_host: tuple[str, ...]
+    url_prefix: str
+
+
+def server_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a command one keyword argument for each field of `ServerOptions`."""
+    for option in reversed(_OPTIONS):
+        function = option(function)
+    return function
 
 
 @click.command("serve")
-@address_options
-def command(host: str, port: int) -> None:
-    """Serve the web app and the JSON API."""
-    with serving(open_catalogue(), host, port):
+@server_options
+def command(**options: Any) -> None:
+    """Serve the web app and the JSON API.
+
+    Only this computer can connect, unless --host names another address. That needs a password.
+    """
+    with serving(open_catalogue(), ServerOptions(**options)):
         wait_until_stopped()
 
 
 @contextmanager
-def serving(catalogue: Catalogue, host: str, port: int) -> Iterator[None]:
+def serving(catalogue: Catalogue, options: ServerOptions, jobs: int | None = None) -> Iterator[None]:
     from waitress import create_server
 
     from app.web import create_app
+    from app.web.background import stop_background
+    from app.web.guards import LARGEST_REQUEST_BYTES
 
+    access, host, port = access_for(options), options.host, options.port
+    app = create_app(catalogue, access, jobs)
+    # Requests that wait their turn are normal for a page of covers.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
-        server = create_server(create_app(catalogue), host=host, port=port, threads=8)
+        # Waitress's own limit is looser, so that a file which is merely too large gets Sabi's explanation.
+        server = create_server(
+            app, host=host, port=port, threads=_THREADS, max_request_body_size=4 * LARGEST_REQUEST_BYTES, ident="Sabi"
+        )
     except (OSError, ValueError) as error:
         raise SabiError(f"Cannot listen on {host} port {port}: {error}. Choose another --host or --port.") from error
     threading.Thread(target=server.run, daemon=True).start()
-    click.echo(f"Sabi is at http://{host}:{getattr(server, 'effective_port', port)}/ (Ctrl-C stops it)", err=True)
-    yield
+    address = f"{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}"
+    click.echo(f"Sabi is at http://{address}{access.url_prefix}/ (Ctrl-C stops it)", err=True)
+    try:
+        yield
+    finally:
+        stop_background(app)
+
+
+def access_for(options: ServerOptions) -> "Access":
+    from app.web.guards import URL_PREFIX, Access, host_name, is_loopback
+
+    password, local = _password(options.password_file), is_loopback(options.host)
+    if not (local or password or options.proxy_checks_password):
+        raise SabiError(
+            f"Other computers could reach {options.host}, so Sabi needs a password. Set SABI_PASSWORD or give "
+            "--password-file; or give --proxy-checks-password if only a proxy that asks for one can reach it."
+        )
+    prefix = f"/{options.url_prefix.strip('/')}".rstrip("/")
+    if not URL_PREFIX.fullmatch(prefix):
+        raise SabiError("--url-prefix must be a path of letters, digits, dots, dashes and underscores, such as /music.")
+    names = set()
+    for allowed in options.allow_host:
+        if not (name := host_name(allowed)):
+            raise SabiError(f"--allow-host takes a name such as music.example.org, not {allowed}.")
+        names.add(name)
+    if not local:
+        names.add(options.host.lower())
+    return Access(password, frozenset(names), any_address=not local, url_prefix=prefix)
+
+
+def _password(file: Path | None) -> str | None:
+    if file is None:
+        return os.environ.get("SABI_PASSWORD") or None
+    try:
+        password = file.read_text(encoding="utf-8-sig").partition("\n")[0]
+    except (OSError, UnicodeDecodeError) as error:
+        raise SabiError(f"Cannot read a password from {file}: {error}.") from error
+    if not password:
+        raise SabiError(f"The first line of {file} is empty. It must hold the password.")
+    return password
 
 
 def wait_until_stopped() -> None:

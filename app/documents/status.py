@@ -1,5 +1,7 @@
 """The status document of `status` and `/api/status`."""
 
+from pathlib import Path
+
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
@@ -8,17 +10,32 @@ from models import Failure, LibraryFolder, Performance, StageRun, Track
 
 
 def status_document(session: Session) -> Document:
-    present = ~Track.missing
-    tracks, duration_s = session.execute(select(func.count(), func.sum(Track.duration_s)).where(present)).one()
-    warnings = select(Track.path, Track.warning).where(present, Track.warning.is_not(None)).distinct()
-    return {
-        "tracks": tracks,
-        "duration_s": round(duration_s or 0.0, 1),
+    warnings = select(Track.path, Track.warning).where(~Track.missing, Track.warning.is_not(None)).distinct()
+    return totals(session) | {
         "missing": session.scalar(select(func.count()).where(Track.missing)),
         "folders": list(session.scalars(select(LibraryFolder.path).order_by(LibraryFolder.path))),
         "failed": _failures(session),
         "warnings": [{"path": path, "reason": reason} for path, reason in sorted(session.execute(warnings))],
     }
+
+
+def totals(session: Session) -> Document:
+    tracks, duration_s = session.execute(select(func.count(), func.sum(Track.duration_s)).where(~Track.missing)).one()
+    return {"tracks": tracks, "duration_s": round(duration_s or 0.0, 1)}
+
+
+def missing_files(session: Session, limit: int) -> list[Document]:
+    failures = dict(session.execute(select(Failure.path, Failure.reason)).all())
+
+    def reason(path: str) -> str:
+        if path in failures:
+            return failures[path]
+        if folder := next((folder for folder in Path(path).parents if str(folder) in failures), None):
+            return f"the folder {folder} cannot be read; is its drive plugged in?"
+        return "it was deleted, replaced, or moved out of the library's folders"
+
+    paths = session.scalars(select(Track.path).where(Track.missing).order_by(Track.path).limit(limit))
+    return [{"path": path, "reason": reason(path)} for path in paths]
 
 
 def _failures(session: Session) -> list[Document]:

@@ -1,46 +1,133 @@
-"""Audio, by track id."""
+"""Audio, previews and covers, by track id."""
 
-from io import BytesIO
+from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
-from flask import Blueprint, Response, current_app, send_file
+from flask import Blueprint, Response, request, send_file
+from werkzeug.exceptions import UnprocessableEntity
 
 from app.lookup import track_by_id
 from app.web.context import catalogue
-from indexer.library.passages import encode_mp3, faded, read_passage
+from app.web.errors import answer_error
+from app.web.media_cache import cached_file
+from app.web.placeholder import placeholder_svg
+from indexer.library.covers import cover_jpeg, image_beside
+from indexer.library.decode import open_audio
+from indexer.library.errors import InaccessibleFileError, UnreadableFileError
+from indexer.library.loudness import levelled
+from indexer.library.passages import PLAYBACK_RATE, encode_flac, encode_mp3, faded, read_passage
+from indexer.library.scan import current_stamp
 from models import Refrain, Track
-from models.errors import NotFoundError
+from models.errors import NotFoundError, SabiError
 
 blueprint = Blueprint("media", __name__, url_prefix="/tracks/<int:track_id>")
+
+# What browsers play: FFmpeg's name for the container, then the MIME type, the extension and the codecs.
+_PLAYABLE = {
+    "mp3": ("audio/mpeg", "mp3", {"mp3"}),
+    "flac": ("audio/flac", "flac", {"flac"}),
+    "wav": ("audio/wav", "wav", {"pcm_u8", "pcm_s16le", "pcm_s24le", "pcm_f32le"}),
+    "ogg": ("audio/ogg", "ogg", {"vorbis", "opus", "flac"}),
+    "mov": ("audio/mp4", "m4a", {"aac"}),
+    "aac": ("audio/aac", "aac", {"aac"}),
+    "matroska": ("audio/webm", "webm", {"vorbis", "opus"}),
+}
+_HIGHEST_PLAYABLE_RATE = 192_000
+_PREVIEW_WITHOUT_REFRAIN_S = 30
+_COVER_KEPT_S = 3600
+
+
+@blueprint.errorhandler(UnreadableFileError)
+def _explain(error: UnreadableFileError) -> Response:
+    return answer_error(UnprocessableEntity(f"The file cannot be played: {error}."))
 
 
 @blueprint.get("/audio")
 def audio(track_id: int) -> Response:
-    with catalogue().reading() as session:
-        return send_file(_file_of(track_by_id(session, track_id)))
+    track = _track(track_id)
+    path, stamp = _file_of(track)
+    if not track.cue_number and request.args.get("transcode") != "1" and (form := _playable_form(path)):
+        mimetype, extension = form
+        # Left alone, Flask would make both of these headers from the file's name.
+        return _send(path, mimetype, f"{track.id}.{extension}", etag=stamp)
+    end_s = track.offset_s + track.duration_s if track.cue_number else None
+    transcode = cached_file(
+        f"audio {path} {stamp} {track.offset_s} {end_s}",
+        ".flac",
+        lambda target: encode_flac(read_passage(path, track.offset_s, end_s), target),
+    )
+    return _send(transcode, "audio/flac", f"{track.id}.flac", etag=transcode.stem)
 
 
 @blueprint.get("/preview")
 def preview(track_id: int) -> Response:
     with catalogue().reading() as session:
         track, refrain = track_by_id(session, track_id), session.get(Refrain, track_id)
-    start_s, end_s = (refrain.preview_start_s, refrain.preview_end_s) if refrain else (0, min(track.duration_s, 30))
-    samples = np.hstack(list(read_passage(_file_of(track), track.offset_s + start_s, track.offset_s + end_s)))
-    with TemporaryDirectory() as folder:
-        clip = Path(folder) / "preview.mp3"
-        encode_mp3([faded(samples, 0.05, 1.5)], clip)
-        return send_file(BytesIO(clip.read_bytes()), mimetype="audio/mpeg")
+    path, stamp = _file_of(track)
+    opening = (0, min(track.duration_s, _PREVIEW_WITHOUT_REFRAIN_S))
+    span = (refrain.preview_start_s, refrain.preview_end_s) if refrain else opening
+    start_s, end_s = (track.offset_s + time_s for time_s in span)
 
+    def write(target: Path) -> None:
+        samples = levelled(np.hstack(list(read_passage(path, start_s, end_s))), PLAYBACK_RATE)
+        encode_mp3([faded(samples, 0.2, 1.5)], target)
 
-def _file_of(track: Track) -> Path:
-    path = Path(track.path)
-    if not path.is_file():
-        raise NotFoundError(f"The file of track {track.id} is missing. Is its drive plugged in?")
-    return path
+    clip = cached_file(f"preview {path} {stamp} {start_s} {end_s}", ".mp3", write)
+    return _send(clip, "audio/mpeg", f"{track.id}-preview.mp3", etag=clip.stem)
 
 
 @blueprint.get("/cover")
 def cover(track_id: int) -> Response:
-    return current_app.send_static_file("icon.svg")
+    track = _track(track_id)
+    if jpeg := _cover_of(Path(track.path)):
+        response = Response(jpeg, mimetype="image/jpeg")
+    else:
+        response = Response(placeholder_svg(track.album or f"{track.artist} {track.title}"), mimetype="image/svg+xml")
+    response.cache_control.private, response.cache_control.max_age = True, _COVER_KEPT_S
+    response.add_etag()
+    response.make_conditional(request)
+    return response
+
+
+def _track(track_id: int) -> Track:
+    with catalogue().reading() as session:
+        return track_by_id(session, track_id)
+
+
+def _file_of(track: Track) -> tuple[Path, str]:
+    path = Path(track.path)
+    stamp = current_stamp(path)
+    # The path of a missing track may since have come to hold other music.
+    if stamp is None or (track.missing and stamp != track.file_stamp):
+        raise NotFoundError("The file is missing. Plug in its drive, or rescan if it has moved.")
+    return path, stamp
+
+
+def _playable_form(path: Path) -> tuple[str, str] | None:
+    with open_audio(path) as (container, stream):
+        mimetype, extension, codecs = _PLAYABLE.get(container.format.name.split(",")[0], ("", "", set()))
+        playable = stream.codec_context.codec.canonical_name in codecs and stream.rate <= _HIGHEST_PLAYABLE_RATE
+    return (mimetype, extension) if playable else None
+
+
+def _send(path: Path, mimetype: str, name: str, etag: str) -> Response:
+    try:
+        response = send_file(path, mimetype, download_name=name, etag=etag)
+    except OSError as error:
+        raise InaccessibleFileError.of(error) from error
+    response.cache_control.private = True
+    return response
+
+
+def _cover_of(path: Path) -> bytes:
+    """Empty if there is none, which is worth remembering too."""
+    image = image_beside(path)
+    name = f"cover {path} {current_stamp(path)} {image} {image and current_stamp(image)}"
+
+    def write(target: Path) -> None:
+        target.write_bytes(cover_jpeg(path) or b"")
+
+    with suppress(SabiError, OSError):
+        return cached_file(name, ".jpg", write).read_bytes()
+    return b""

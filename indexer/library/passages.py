@@ -1,26 +1,37 @@
 """Stereo passages of a file, for listening rather than for analysis."""
 
+import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 import av
 import numpy as np
 
 from indexer.library.decode import Samples, open_audio
+from indexer.library.errors import UnreadableFileError
 
 PLAYBACK_RATE = 44100
 # Codecs with overlapping frames or a bit reservoir need a run-up after a seek.
 _RUN_UP_S = 1.0
+_BLOCKS_PER_WRITE = 16
 
 
-def read_passage(path: Path, start_s: float, end_s: float) -> Iterator[Samples]:
-    """Yield blocks of shape (2, samples) at PLAYBACK_RATE."""
-    first, last = round(start_s * PLAYBACK_RATE), round(end_s * PLAYBACK_RATE)
-    for position, block in _blocks_from(path, start_s - _RUN_UP_S):
-        if position >= last:
-            return
-        if position + block.shape[1] > first:
-            yield block[:, max(0, first - position) : last - position]
+def read_passage(path: Path, start_s: float, end_s: float | None) -> Iterator[Samples]:
+    """Yield at least one block of shape (2, samples) at PLAYBACK_RATE. With no `end_s`, read to the file's end."""
+    first, last = round(start_s * PLAYBACK_RATE), sys.maxsize if end_s is None else round(end_s * PLAYBACK_RATE)
+    found = False
+    # As in the analysis, what comes before a cut-off end is kept.
+    with suppress(av.FFmpegError):
+        for position, block in _blocks_from(path, start_s - _RUN_UP_S):
+            if position >= last:
+                break
+            if (part := block[:, max(0, first - position) : last - position]).size:
+                found = True
+                yield part
+    if not found:
+        raise UnreadableFileError("none of the audio of this passage can be decoded")
 
 
 def _blocks_from(path: Path, start_s: float) -> Iterator[tuple[int, Samples]]:
@@ -55,12 +66,29 @@ def faded(samples: Samples, fade_in_s: float, fade_out_s: float) -> Samples:
 
 def encode_mp3(blocks: Iterable[Samples], target: Path) -> None:
     """Write stereo blocks at a constant bit rate, in which every browser seeks exactly."""
-    with av.open(f"file:{target}", "w", format="mp3") as container:
-        stream = container.add_stream("libmp3lame", rate=PLAYBACK_RATE, layout="stereo", bit_rate=192_000)
+    _encode(blocks, target, "mp3", "libmp3lame", {"b": "192000", "compression_level": "7"})
+
+
+def encode_flac(blocks: Iterable[Samples], target: Path) -> None:
+    """Write stereo blocks in 16 bits. Of the compressed forms that browsers play, this is by far the quickest."""
+    _encode(blocks, target, "flac", "flac", {"compression_level": "0", "frame_size": "4608"})
+
+
+def _encode(blocks: Iterable[Samples], target: Path, form: str, codec: str, options: dict[str, str]) -> None:
+    with av.open(f"file:{target}", "w", format=form) as container:
+        stream = container.add_stream(codec, rate=PLAYBACK_RATE, layout="stereo", options=options)
         assert isinstance(stream, av.AudioStream)
-        for block in blocks:
-            samples = np.ascontiguousarray(np.clip(np.nan_to_num(block), -1, 1), np.float32)
+        for block in _joined(blocks):
+            samples = np.ascontiguousarray(np.clip(block, -1, 1), np.float32)
+            samples[np.isnan(samples)] = 0
             frame = av.AudioFrame.from_ndarray(samples, format="fltp", layout="stereo")
             frame.sample_rate = PLAYBACK_RATE
             container.mux(stream.encode(frame))
         container.mux(stream.encode(None))
+
+
+def _joined(blocks: Iterable[Samples]) -> Iterator[Samples]:
+    """A codec's frames are so short that handling each costs more than encoding it."""
+    remaining = iter(blocks)
+    while batch := list(islice(remaining, _BLOCKS_PER_WRITE)):
+        yield np.hstack(batch)

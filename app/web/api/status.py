@@ -1,10 +1,16 @@
-"""The state of the catalogue."""
+"""The state of the catalogue, and rescanning it."""
 
 from flask import Blueprint
+from sqlalchemy import select
+from werkzeug.exceptions import Conflict
 
 from app.documents import Document
-from app.documents.status import status_document
+from app.documents.status import status_document, totals
+from app.web.background import rescanning
 from app.web.context import catalogue
+from indexer.report import Report, current_progress
+from models import LibraryFolder
+from models.errors import SabiError
 
 blueprint = Blueprint("status_api", __name__, url_prefix="/api")
 
@@ -13,3 +19,22 @@ blueprint = Blueprint("status_api", __name__, url_prefix="/api")
 def status() -> Document:
     with catalogue().reading() as session:
         return status_document(session)
+
+
+@blueprint.get("/status/progress")
+def progress() -> Document:
+    # Asked before the totals are read, so that a run which has ended is fully counted.
+    indexing = current_progress(catalogue().home) or (Report().progress() if rescanning().running else None)
+    with catalogue().reading() as session:
+        return totals(session) | {"indexing": indexing, "error": rescanning().error}
+
+
+@blueprint.post("/status/rescan")
+def rescan() -> tuple[Document, int]:
+    with catalogue().reading() as session:
+        if session.scalar(select(LibraryFolder.path).limit(1)) is None:
+            raise SabiError("There is no folder to rescan yet. Run `sabi index FOLDER`.")
+    if rescanning().running or current_progress(catalogue().home):
+        raise Conflict("The library is already being indexed.")
+    rescanning().ask()
+    return progress(), 202

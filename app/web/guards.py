@@ -1,0 +1,138 @@
+"""Who may ask what, and the headers that keep a browser from being turned against the library."""
+
+import hashlib
+import hmac
+import ipaddress
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from flask import Flask, Response, jsonify, request
+from werkzeug.exceptions import BadRequest, RequestEntityTooLarge
+
+# A score of 4 MB fits, also as Base64.
+LARGEST_REQUEST_BYTES = 8_000_000
+URL_PREFIX = re.compile(r"(/[\w~-][\w.~-]*)*", re.ASCII)
+
+_HOST = re.compile(r"(?:\[(?P<address>[0-9a-f:.]+)\]|(?P<name>[a-z0-9_.-]+?)\.?)(?::[0-9]{1,5})?")
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; media-src 'self'; "
+        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+}
+
+
+@dataclass(frozen=True)
+class Access:
+    password: str | None = field(default=None, repr=False)
+    host_names: frozenset[str] = frozenset()
+    """What the server may be called besides loopback, as `host_name` spells it."""
+    any_address: bool = False
+    """Whether any IP address will do as the host. Only a name can be pointed at this server by a stranger."""
+    url_prefix: str = ""
+
+
+def host_name(host: str) -> str | None:
+    """The name or address in a Host header, or None if it is malformed."""
+    found = _HOST.fullmatch(host.lower())
+    return (found["address"] or found["name"]) if found else None
+
+
+def is_loopback(name: str) -> bool:
+    return name == "localhost" or (_is_address(name) and ipaddress.ip_address(name).is_loopback)
+
+
+def add_guards(app: Flask, access: Access) -> None:
+    app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
+    app.before_request(lambda: _turn_away_strangers(access))
+    app.before_request(_refuse_malformed)
+    app.after_request(_add_headers)
+    app.wsgi_app = _under_prefix(app.wsgi_app, access.url_prefix)  # type: ignore[method-assign, assignment]
+
+
+def _turn_away_strangers(access: Access) -> Response | None:
+    name = host_name(request.headers.get("Host", "localhost")) or ""
+    if not (is_loopback(name) or name in access.host_names or (access.any_address and _is_address(name))):
+        return _refusal(403, "Sabi does not answer to this host name. Start it with --allow-host NAME to allow one.")
+    if request.method not in ("GET", "HEAD", "OPTIONS") and _is_cross_site(access):
+        return _refusal(403, "Only Sabi's own pages may change the catalogue.")
+    if access.password is not None and not _gives_password(access.password):
+        refusal = _refusal(401, "Give Sabi's password, with any user name.")
+        refusal.headers["WWW-Authenticate"] = 'Basic realm="Sabi", charset="UTF-8"'
+        return refusal
+    return None
+
+
+def _is_cross_site(access: Access) -> bool:
+    """A browser sends one of these headers with every write. A script sends neither, and no site can borrow it."""
+    if site := request.headers.get("Sec-Fetch-Site"):
+        return site not in ("same-origin", "none")
+    if (origin := request.headers.get("Origin")) is None:
+        return False
+    source, target = origin.partition("://")[2].lower(), request.headers.get("Host", "").lower()
+    # A proxy may replace the Host header, or drop its port.
+    return source != target and host_name(source) not in access.host_names
+
+
+def _gives_password(password: str) -> bool:
+    try:
+        given = request.authorization.password if request.authorization else None
+    except ValueError:
+        return False
+    # Digests are of one length, so that the time taken does not tell the password's.
+    ours, theirs = (hashlib.sha256(text.encode(errors="surrogatepass")).digest() for text in (password, given or ""))
+    return hmac.compare_digest(ours, theirs)
+
+
+def _is_address(name: str) -> bool:
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return False
+    return True
+
+
+def _refusal(status: int, message: str) -> Response:
+    response = jsonify(error=message) if request.path.startswith("/api/") else Response(message, mimetype="text/plain")
+    response.status_code = status
+    return response
+
+
+def _refuse_malformed() -> None:
+    if (request.content_length or 0) > LARGEST_REQUEST_BYTES:
+        raise RequestEntityTooLarge(f"A request can be {LARGEST_REQUEST_BYTES / 1e6:g} MB at most.")
+    try:
+        request.query_string.decode()
+        request.get_json(silent=True)
+    except UnicodeDecodeError as error:
+        raise BadRequest("The address is not UTF-8 text.") from error
+    except RecursionError as error:
+        raise BadRequest("The JSON is nested too deeply.") from error
+
+
+def _add_headers(response: Response) -> Response:
+    response.headers.update(_HEADERS)
+    response.headers.setdefault("Cache-Control", "private, no-cache")
+    return response
+
+
+def _under_prefix(application: WSGIApplication, configured: str) -> WSGIApplication:
+    """Serve under a sub-path, whether or not the proxy has taken it off the address."""
+
+    def serve(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        prefix = configured or environ.get("HTTP_X_FORWARDED_PREFIX", "").rstrip("/")
+        if prefix and URL_PREFIX.fullmatch(prefix):
+            path = environ.get("PATH_INFO", "")
+            if f"{path}/".startswith(f"{prefix}/"):
+                environ["PATH_INFO"] = path.removeprefix(prefix) or "/"
+            environ["SCRIPT_NAME"] = prefix
+        return application(environ, start_response)
+
+    return serve

@@ -1,0 +1,85 @@
+"""Cover art, from inside a file or beside it. It is always decoded and encoded again, never passed on as it is."""
+
+import re
+from contextlib import suppress
+from fractions import Fraction
+from functools import lru_cache
+from pathlib import Path
+
+import av
+from av.stream import Disposition
+
+from indexer.library.errors import UnreadableFileError, read_small_file
+from indexer.library.scan import current_stamp
+
+LONGEST_SIDE_PX = 400
+_LARGEST_BYTES = 32_000_000
+# A few kilobytes can claim to be a picture that fills the memory.
+_LIMIT = {"max_pixels": "40000000"}
+_NAMES = ("cover", "folder", "front")
+_FILE_NAME = re.compile(rf"({'|'.join(_NAMES)})\.(jpe?g|png|webp|gif|bmp)")
+_SIGNATURES = {b"\xff\xd8": "mjpeg", b"\x89PNG": "png", b"RIFF": "webp", b"GIF8": "gif", b"BM": "bmp"}
+
+
+def image_beside(audio: Path) -> Path | None:
+    try:
+        return _image_in(audio.parent, audio.parent.stat().st_mtime_ns)
+    except OSError:
+        return None
+
+
+@lru_cache(maxsize=256)
+def _image_in(folder: Path, _changed_ns: int) -> Path | None:
+    found = [
+        (_NAMES.index(name[1]), path)
+        for path in folder.iterdir()
+        if (name := _FILE_NAME.fullmatch(path.name.lower())) and path.is_file()
+    ]
+    return min(found)[1] if found else None
+
+
+def cover_jpeg(audio: Path) -> bytes | None:
+    """The file's own picture, or failing that its folder's, as a small JPEG."""
+    for read in (_embedded, _beside):
+        with suppress(av.FFmpegError, UnreadableFileError, OSError):
+            if jpeg := _shrunk(read(audio)):
+                return jpeg
+    return None
+
+
+def _embedded(audio: Path) -> bytes:
+    if current_stamp(audio) is None:
+        return b""
+    options = _LIMIT | {"protocol_whitelist": "file"}
+    with av.open(f"file:{audio}", "r", options=options, metadata_errors="ignore") as container:
+        pictures = [stream for stream in container.streams.video if stream.disposition & Disposition.attached_pic]
+        if not pictures:
+            return b""
+        front = min(pictures, key=lambda stream: stream.metadata.get("comment") != "Cover (front)")
+        return bytes(next(container.demux(front), b""))
+
+
+def _beside(audio: Path) -> bytes:
+    image = image_beside(audio)
+    return read_small_file(image, _LARGEST_BYTES, "picture") if image else b""
+
+
+def _shrunk(image: bytes) -> bytes | None:
+    codec = next((name for start, name in _SIGNATURES.items() if image.startswith(start)), None)
+    if codec is None or len(image) > _LARGEST_BYTES:
+        return None
+    decoder = av.CodecContext.create(codec, "r")
+    assert isinstance(decoder, av.VideoCodecContext)
+    decoder.options, decoder.thread_count = dict(_LIMIT), 1
+    packet = av.Packet(len(image))
+    packet.update(image)
+    frames = decoder.decode(packet) or decoder.decode(None)
+    if not frames:
+        return None
+    scale = min(1, LONGEST_SIDE_PX / max(frames[0].width, frames[0].height))
+    width, height = (max(2, round(side * scale)) for side in (frames[0].width, frames[0].height))
+    encoder = av.CodecContext.create("mjpeg", "w")
+    encoder.width, encoder.height, encoder.pix_fmt, encoder.time_base = width, height, "yuvj420p", Fraction(1)
+    encoder.qmin = encoder.qmax = 4
+    small = frames[0].reformat(width, height, "yuvj420p", interpolation="AREA")
+    return b"".join(bytes(packet) for packet in encoder.encode(small) + encoder.encode(None))
