@@ -26,12 +26,14 @@ NO_SCORE_HINT = (
 def works_document(session: Session, *, only: list[int] | None = None) -> Document:
     members = select(Recording.work_id, Track).join(Track, Track.id == Recording.track_id).where(~Track.missing)
     works = select(Work, ScoreFile.path).outerjoin(ScoreFile).order_by(Work.id)
+    linked = select(Decision.track_id).where(Decision.same_work)
     if only is not None:
+        linked = linked.join(Recording, Recording.track_id == Decision.track_id).where(Recording.work_id.in_(only))
         members, works = members.where(Recording.work_id.in_(only)), works.where(Work.id.in_(only))
     tracks = defaultdict(list)
     for work_id, track in session.execute(members.order_by(Track.id)):
         tracks[work_id].append(track)
-    declared = set(session.scalars(select(Decision.track_id).where(Decision.same_work)))
+    declared = set(session.scalars(linked))
     return {
         "works": [
             {
@@ -55,6 +57,7 @@ def comparison_document(loaded: LoadedWork, best: int) -> Document:
         "score": loaded.score_path,
         "reference_track_id": None if loaded.score_path else work.reference_track_id,
         "hint": None if loaded.score_path else NO_SCORE_HINT,
+        "duration_s": _reference_duration_s(loaded),
         "best": best,
         "parts": list(score.part_names) if score else [],
         "bars_s": score.bars_s.tolist() if score else [],
@@ -67,6 +70,20 @@ def comparison_document(loaded: LoadedWork, best: int) -> Document:
         ],
         "differences": _differences(loaded),
     }
+
+
+def melodies_document(loaded: LoadedWork, best: int) -> Document:
+    """The part of the comparison that depends on N."""
+    common, distinctive = loaded.melodies(best)
+    recordings = [{"track_id": one, "distinctive_notes": notes.tolist()} for one, notes in distinctive.items()]
+    return {"best": best, "common_notes": common.tolist(), "recordings": recordings}
+
+
+def _reference_duration_s(loaded: LoadedWork) -> float:
+    if loaded.score:
+        return loaded.score.duration_s
+    durations_s = {recording.track.id: recording.track.duration_s for recording in loaded.recordings}
+    return durations_s.get(loaded.work.reference_track_id or 0, max(durations_s.values()))
 
 
 def _identity(track: Track, name: str) -> Document:

@@ -62,14 +62,25 @@ class LoadedWork:
 
 def load_work(session: Session, work_id: int) -> LoadedWork:
     work = work_by_id(session, work_id)
-    present = select(Track).join(Recording, Recording.track_id == Track.id).where(~Track.missing)
-    tracks = list(session.scalars(present.where(Recording.work_id == work.id).order_by(Track.id)))
-    if not tracks:
-        raise NotFoundError(f"All the recordings of work {work.id} are missing. Is their drive plugged in?")
+    tracks = present_tracks(session, work)
     score = stored_score(session, work.score_id)
     recordings = [_recording(session, *named, score) for named in zip(tracks, recording_names(tracks), strict=True)]
     score_path = session.get_one(ScoreFile, work.score_id).path if work.score_id else None
     return LoadedWork(work, score_path, score, recordings)
+
+
+def present_tracks(session: Session, work: Work) -> list[Track]:
+    present = select(Track).join(Recording, Recording.track_id == Track.id).where(~Track.missing)
+    tracks = list(session.scalars(present.where(Recording.work_id == work.id).order_by(Track.id)))
+    if not tracks:
+        raise NotFoundError(f"All the recordings of work {work.id} are missing. Is their drive plugged in?")
+    return tracks
+
+
+def awaiting_comparison(session: Session, work: Work) -> list[int]:
+    """The tracks that have neither an alignment nor a reason why there is none."""
+    lacking = select(Recording.track_id).join(Track).outerjoin(Performance).where(Performance.track_id.is_(None))
+    return list(session.scalars(lacking.where(Recording.work_id == work.id, ~Track.missing).order_by(Track.id)))
 
 
 def recording_names(tracks: list[Track]) -> list[str]:

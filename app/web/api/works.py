@@ -1,13 +1,32 @@
-"""Works and their performances."""
+"""Works, their performances, and people's corrections to them."""
 
-from flask import Blueprint
+import base64
+import re
+from pathlib import Path
+
+from flask import Blueprint, Response, request, send_file
+from werkzeug.exceptions import RequestEntityTooLarge
 
 from app.documents import Document
-from app.documents.work import comparison_document, works_document
-from app.web.context import catalogue, whole_number
-from app.works.loading import DEFAULT_BEST, load_work
+from app.documents.work import comparison_document, melodies_document, works_document
+from app.lookup import track_by_id, work_by_id
+from app.web.background import compare_in_background
+from app.web.context import catalogue, json_field, whole_number
+from app.web.media_cache import cached_file
+from app.works.lines import notes_of_line, render_line, theme_document
+from app.works.loading import DEFAULT_BEST, awaiting_comparison, load_work
+from app.works.scores import keep_upload, path_of_score, scores_document
+from indexer.analysis.results import Span
+from indexer.library.errors import UnreadableFileError
+from indexer.library.midi import LARGEST_SCORE_BYTES
+from indexer.library.passages import encode_mp3
+from indexer.works import decisions
+from models import Performance, Recording, Work
+from models.errors import NotFoundError, SabiError
 
 blueprint = Blueprint("works_api", __name__, url_prefix="/api")
+_MOST_LINKED = 100
+_LARGEST_UPLOAD_BYTES = LARGEST_SCORE_BYTES * 4 // 3 + 100
 
 
 @blueprint.get("/works")
@@ -19,4 +38,133 @@ def works() -> Document:
 @blueprint.get("/works/<int:work_id>")
 def work(work_id: int) -> Document:
     with catalogue().reading() as session:
-        return comparison_document(load_work(session, work_id), whole_number("best", DEFAULT_BEST))
+        return comparison_document(load_work(session, work_id), _best())
+
+
+@blueprint.get("/works/<int:work_id>/melodies")
+def melodies(work_id: int) -> Document:
+    with catalogue().reading() as session:
+        return melodies_document(load_work(session, work_id), _best())
+
+
+@blueprint.get("/works/<int:work_id>/theme")
+def theme(work_id: int) -> Document:
+    with catalogue().reading() as session:
+        return theme_document(load_work(session, work_id), _passage(), request.args.get("line", "common"), _best())
+
+
+@blueprint.get("/works/<int:work_id>/recordings/<int:track_id>/line")
+def line(work_id: int, track_id: int) -> Response:
+    passage, name, best = _passage(), request.args.get("line", "common"), _best()
+    with catalogue().reading() as session:
+        loaded = load_work(session, work_id)
+        track = loaded.recording(track_id).track
+        performance = session.get(Performance, track_id)
+    if not Path(track.path).is_file():
+        raise NotFoundError(f"The file of track {track_id} is missing. Is its drive plugged in?")
+    # The melodies change with the work's other recordings, so the notes themselves are part of the name.
+    notes = notes_of_line(loaded, name, best, track_id).tolist()
+    identity = repr((track_id, performance and performance.signature, passage, name, notes))
+
+    def write(target: Path) -> None:
+        encode_mp3([render_line(loaded, track_id, passage, name, best)], target)
+
+    try:
+        clip = cached_file(f"line {identity}", ".mp3", write)
+    except UnreadableFileError as error:
+        raise SabiError(f"Track {track_id} cannot be read: {error}.") from error
+    return send_file(clip, mimetype="audio/mpeg")
+
+
+@blueprint.route("/works/<int:work_id>/comparison", methods=["GET", "POST"])
+def comparison(work_id: int) -> Document:
+    """The tracks that are still to be compared. POST starts on them, as is needed after an interrupted run."""
+    with catalogue().reading() as session:
+        pending = awaiting_comparison(session, work_by_id(session, work_id))
+    if pending and request.method == "POST":
+        compare_in_background()
+    return {"pending": pending}
+
+
+@blueprint.post("/works")
+def link() -> Document:
+    ids = json_field("track_ids", list)
+    if not 1 <= len(ids) <= _MOST_LINKED or any(type(track_id) is not int for track_id in ids):
+        raise SabiError(f"`track_ids` must hold from 1 to {_MOST_LINKED} track ids.")
+    with catalogue().writing() as session:
+        linked = decisions.link(session, [track_by_id(session, track_id).id for track_id in ids])
+    return _decided(linked)
+
+
+@blueprint.delete("/works/<int:work_id>/recordings/<int:track_id>")
+def unlink(work_id: int, track_id: int) -> Document:
+    with catalogue().writing() as session:
+        recording = session.get(Recording, track_by_id(session, track_id).id)
+        if recording is None or recording.work_id != work_id:
+            raise NotFoundError(f"Track {track_id} is not a recording of work {work_id}.")
+        decisions.unlink(session, track_id)
+        remaining = session.get(Work, work_id)
+    return _decided(remaining)
+
+
+@blueprint.put("/works/<int:work_id>/title")
+def rename(work_id: int) -> Document:
+    title = json_field("title", str)
+    with catalogue().writing() as session:
+        renamed = work_by_id(session, work_id)
+        decisions.rename(session, renamed, title)
+    return _decided(renamed)
+
+
+@blueprint.get("/scores")
+def scores() -> Document:
+    with catalogue().reading() as session:
+        return scores_document(session, catalogue().home, request.args.get("q", ""), whole_number("limit", 20))
+
+
+@blueprint.put("/works/<int:work_id>/score")
+def attach(work_id: int) -> Document:
+    with catalogue().reading() as session:
+        path = path_of_score(session, json_field("score_id", int))
+    return _attach(work_id, path)
+
+
+@blueprint.post("/works/<int:work_id>/score")
+def upload(work_id: int) -> Document:
+    if (request.content_length or 0) > _LARGEST_UPLOAD_BYTES:
+        raise RequestEntityTooLarge(f"A score can have {LARGEST_SCORE_BYTES // 10**6} MB at most.")
+    try:
+        midi = base64.b64decode(json_field("midi", str), validate=True)
+    except ValueError as error:
+        raise SabiError("`midi` must be a MIDI file in Base64.") from error
+    with catalogue().reading() as session:
+        work_by_id(session, work_id)
+    return _attach(work_id, keep_upload(catalogue().home, midi))
+
+
+@blueprint.delete("/works/<int:work_id>/score")
+def detach(work_id: int) -> Document:
+    return _attach(work_id, None)
+
+
+def _attach(work_id: int, path: Path | None) -> Document:
+    with catalogue().writing() as session:
+        changed = work_by_id(session, work_id)
+        decisions.attach(session, changed, path)
+    return _decided(changed)
+
+
+def _decided(changed: Work | None) -> Document:
+    compare_in_background()
+    return {"work": changed and {"id": changed.id, "title": changed.title}}
+
+
+def _best() -> int:
+    return whole_number("best", DEFAULT_BEST)
+
+
+def _passage() -> Span:
+    edges = [request.args.get(name, "") for name in ("start_s", "end_s")]
+    if not all(re.fullmatch(r"\d{1,6}(\.\d{1,20})?", edge, re.ASCII) for edge in edges):
+        raise SabiError("`start_s` and `end_s` must be seconds of the score, such as 32.5.")
+    return Span(*map(float, edges))

@@ -1,0 +1,112 @@
+// The ruler, and each recording's lane: its loudness, what it leaves out and what only it has.
+
+import { clock, find, html } from "../dom.js";
+import { extent, sample, seriesOf } from "./curves.js";
+import { barStart, clamp, toReference } from "./timing.js";
+
+/**
+ * @import { Recording, Work } from "./timing.js"
+ * @import { Surface } from "./timeline.js"
+ */
+
+const DOUBTFUL_BELOW = 0.5;
+const TICK_PX = 64;
+
+/** @param {import("./listener.js").Listener} listener */
+export function showLanes(listener) {
+  const { work, timeline } = listener;
+  for (const ruler of timeline.root.querySelectorAll("[data-part$=ruler]"))
+    if (ruler instanceof HTMLElement) timeline.add(ruler, (surface) => drawRuler(surface, work));
+  for (const [place, recording] of work.recordings.entries()) {
+    const row = listener.rowOf(recording);
+    const facts = find(row, "[data-part=facts]", HTMLElement);
+    facts.textContent = describe(recording);
+    const warning = warn(recording);
+    if (warning) facts.after(html("small", { class: "work-warning" }, warning));
+    timeline.add(find(row, "[data-part=lane]", HTMLElement), (surface) => drawLane(surface, work, recording, place));
+  }
+}
+
+/** @param {Recording} recording */
+function describe({ duration_s, tuning_cents, transposition, skipped, copy_of }) {
+  const skipped_s = skipped.reduce((sum, gap) => sum + gap.end_s - gap.start_s, 0);
+  const semitones = Math.abs(transposition ?? 0);
+  const facts = [
+    clock(duration_s),
+    tuning_cents !== null && `A = ${Math.round(440 * 2 ** (tuning_cents / 1200))} Hz`,
+    transposition && `${semitones} semitone${semitones > 1 ? "s" : ""} ${transposition > 0 ? "up" : "down"}`,
+    skipped_s >= 1 && `leaves out ${clock(skipped_s)}`,
+    copy_of && "a copy",
+  ];
+  return facts.filter(Boolean).join(" · ");
+}
+
+/** @param {Recording} recording */
+function warn({ problem, confidence }) {
+  if (problem) return `Not aligned: ${problem}.`;
+  if (confidence !== null && confidence < DOUBTFUL_BELOW)
+    return `Doubtful alignment (confidence ${confidence.toFixed(2)})`;
+}
+
+/** Round bars, or round times where there are no bars. @param {Surface} surface @param {Work} work */
+export function ticks({ view, width }, work) {
+  const bars = work.bars_s.length;
+  const count = bars || work.duration_s;
+  const least = ((TICK_PX / width) * (view.end_s - view.start_s) * count) / work.duration_s;
+  const steps = bars ? [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000] : [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800];
+  const step = steps.find((one) => one >= least) ?? Math.ceil(least);
+  const found = [];
+  for (let value = bars && step === 1 ? 1 : 0; value <= count; value += step) {
+    const time = bars ? barStart(work, value) : value;
+    if (view.start_s <= time && time < view.end_s)
+      found.push({ time, label: bars ? String(value || 1) : clock(value) });
+  }
+  return found;
+}
+
+/** @param {Surface} surface @param {Work} work */
+function drawRuler(surface, work) {
+  const { pen, x, height, colour } = surface;
+  pen.fillStyle = colour("muted");
+  for (const { time, label } of ticks(surface, work)) {
+    pen.fillRect(Math.round(x(time)), height - 8, 1, 8);
+    pen.fillText(label, x(time) + 4, height - 7);
+  }
+}
+
+/** @param {Surface} surface @param {Work} work @param {Recording} recording @param {number} place */
+function drawLane(surface, work, recording, place) {
+  const { pen, x, width, height, view, colour } = surface;
+  if (!recording.curves) return;
+  const [softest, loudest] = extent(work.recordings.map((one) => one.curves?.loudness_db ?? []));
+  const step_s = (3 * (view.end_s - view.start_s)) / width;
+  pen.fillStyle = colour(`series-${seriesOf(place)}`);
+  for (let time = view.start_s; time < view.end_s; time += step_s) {
+    const level = sample(recording.curves.loudness_db, time / work.curve_step_s, step_s / work.curve_step_s);
+    if (level === null) continue;
+    const size = 2 + (height - 12) * clamp((level - softest) / (loudest - softest), 0, 1) ** 2;
+    pen.fillRect(Math.round(x(time)), (height - size) / 2, 2, size);
+  }
+  for (const gap of recording.skipped) {
+    const [left, right] = [clamp(x(gap.start_s), 0, width), clamp(x(gap.end_s), 0, width)];
+    pen.save();
+    pen.beginPath();
+    pen.rect(left, 0, right - left, height);
+    pen.clip();
+    pen.beginPath();
+    for (let at = left - height; at < right; at += 7) {
+      pen.moveTo(at, height);
+      pen.lineTo(at + height, 0);
+    }
+    Object.assign(pen, { strokeStyle: colour("muted"), globalAlpha: 0.45 }).stroke();
+    pen.restore();
+  }
+  pen.fillStyle = colour("ink");
+  for (const { start_s, end_s } of recording.extra) {
+    const at = x(toReference(recording, (start_s + end_s) / 2));
+    if (at < -1 || at > width + 1) continue;
+    const [length, late] = [clock(Math.ceil(end_s - start_s)), at > width - 50];
+    pen.textAlign = late ? "right" : "left";
+    pen.fillText(late ? `+${length} ▼` : `▼ +${length}`, clamp(at + (late ? 5 : -5), 0, width), 10);
+  }
+}

@@ -1,0 +1,68 @@
+"""The scores that a person can give a work without naming a path: the catalogue's, or one that they send."""
+
+import hashlib
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.documents import Document
+from app.lookup import LARGEST_ID
+from indexer.library.errors import UnreadableFileError
+from indexer.library.midi import read_score
+from models import ScoreFile
+from models.errors import NotFoundError, SabiError
+from models.text import fold
+
+_FOLDER = "scores"
+
+
+def score_name(path: str, home: Path) -> str:
+    file = Path(path)
+    return f"Uploaded score {file.stem[:6]}" if file.parent == (home / _FOLDER).resolve() else _printable(file.name)
+
+
+def _printable(name: str) -> str:
+    return name.encode(errors="replace").decode()
+
+
+def scores_document(session: Session, home: Path, text: str, limit: int) -> Document:
+    """The scores that have all the words in their path."""
+    words = fold(text).split()
+    rows = session.execute(select(ScoreFile.id, ScoreFile.path, ScoreFile.duration_s).where(~ScoreFile.missing))
+    found = sorted(
+        (row for row in rows if not words or all(map(fold(row.path).__contains__, words))), key=lambda row: row.path
+    )
+    return {
+        "total": len(found),
+        "scores": [
+            {"id": row.id, "name": score_name(row.path, home), "path": row.path, "duration_s": round(row.duration_s, 3)}
+            for row in found[:limit]
+        ],
+    }
+
+
+def path_of_score(session: Session, score_id: int) -> Path:
+    score = session.get(ScoreFile, score_id) if 0 < score_id <= LARGEST_ID else None
+    if score is None:
+        raise NotFoundError(f"There is no score {score_id}.")
+    return Path(score.path)
+
+
+def keep_upload(home: Path, midi: bytes) -> Path:
+    """Store a readable score in the data folder, named after its content."""
+    path = home / _FOLDER / f"{hashlib.sha256(midi).hexdigest()[:32]}.mid"
+    if path.is_file():
+        return path
+    try:
+        path.parent.mkdir(exist_ok=True)
+        with TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder) / path.name
+            draft.write_bytes(midi)
+            read_score(draft)
+            return draft.replace(path)
+    except UnreadableFileError as error:
+        raise SabiError(f"That file cannot be used as a score: {error}.") from error
+    except OSError as error:
+        raise SabiError(f"Cannot store the score in the data folder: {error.strerror}.") from error
