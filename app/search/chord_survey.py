@@ -1,0 +1,120 @@
+"""Keeps the survey of the library's chords until the catalogue changes: in memory, and a large one in a file too."""
+
+import json
+import threading
+import uuid
+import zipfile
+import zlib
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from sqlalchemy import Engine, Text, case, cast, func, select
+from sqlalchemy.orm import Session
+
+from app.search.chord_text import ChordText, read_chord_text
+from app.search.continuations import Counted, Survey, survey_of
+from models import Track
+from models.catalogue import Catalogue
+from models.progressions import ChordIndexStamp
+
+# Above this, reading the library again takes long enough to notice, so it happens behind the answer.
+_MOST_CHORDS_AWAITED = 250_000
+_ARRAYS = ("roots", "degrees", "line_starts", "line_recordings")
+
+
+class _Stamped(NamedTuple):
+    stamp: str
+    survey: Survey
+
+
+@dataclass
+class _Slot:
+    kept: _Stamped | None = None
+    renewing: threading.Lock = field(default_factory=threading.Lock)
+
+
+_slots: WeakKeyDictionary[Engine, dict[bool, _Slot]] = WeakKeyDictionary()
+
+
+def chord_survey(catalogue: Catalogue, in_refrain: bool) -> Survey:
+    """A large library that has just changed gets its last survey while the next is made."""
+    slot = _slot(catalogue, in_refrain)
+    kept = slot.kept
+    if kept is None or not _is_large(kept.survey):
+        return _renew(catalogue, in_refrain)
+    with catalogue.reading() as session:
+        if kept.stamp != _stamp(session) and not slot.renewing.locked():
+            threading.Thread(target=_renew, args=(catalogue, in_refrain), daemon=True).start()
+    return kept.survey
+
+
+def refresh_surveys(catalogue: Catalogue) -> None:
+    """Bring the files up to date, so that no page has to wait for them."""
+    for in_refrain in (False, True):
+        _renew(catalogue, in_refrain)
+
+
+def _slot(catalogue: Catalogue, in_refrain: bool) -> _Slot:
+    slots = _slots.setdefault(catalogue.engine, {})
+    return slots.get(in_refrain) or slots.setdefault(in_refrain, _Slot(_load(_path(catalogue, in_refrain))))
+
+
+def _is_large(survey: Survey) -> bool:
+    return len(survey.text.roots) > _MOST_CHORDS_AWAITED
+
+
+def _renew(catalogue: Catalogue, in_refrain: bool) -> Survey:
+    slot = _slot(catalogue, in_refrain)
+    with slot.renewing, catalogue.reading() as session:
+        stamp = _stamp(session)
+        if slot.kept is None or slot.kept.stamp != stamp:
+            slot.kept = _Stamped(stamp, survey_of(read_chord_text(session, in_refrain)))
+            _save(slot.kept, _path(catalogue, in_refrain))
+        return slot.kept.survey
+
+
+def _stamp(session: Session) -> str:
+    """Changes when chords are indexed, or a track is forgotten, goes missing, returns or becomes a copy."""
+    state = cast(Track.id, Text) + ":" + cast(case((Track.missing, 0), else_=Track.copy_of), Text)
+    states = session.scalar(
+        select(func.aggregate_strings(state, " ")).where(Track.missing | Track.copy_of.is_not(None))
+    )
+    tracks = session.scalar(select(func.count()).select_from(Track))
+    return f"{session.scalar(select(ChordIndexStamp.stamp))} {tracks} {zlib.crc32((states or '').encode())}"
+
+
+def _path(catalogue: Catalogue, in_refrain: bool) -> Path:
+    return catalogue.home / ("refrain-survey-1.npz" if in_refrain else "chord-survey-1.npz")
+
+
+def _save(kept: _Stamped, path: Path) -> None:
+    """A failure only costs making the survey again."""
+    stamp, survey = kept
+    partial = path.with_suffix(f".{uuid.uuid4().hex}.partial")
+    with suppress(OSError):
+        if not _is_large(survey):
+            path.unlink(missing_ok=True)
+            return
+        facts = json.dumps([stamp, survey.text.recording_count, survey.first, survey.commonest])
+        arrays = {name: getattr(survey.text, name) for name in _ARRAYS}
+        try:
+            with partial.open("wb") as file:
+                np.savez(file, facts=facts, after_triads=survey.after_triads, **arrays)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+def _load(path: Path) -> _Stamped | None:
+    try:
+        with path.open("rb") as file, np.load(file) as archive:
+            stamp, recording_count, *lists = json.loads(archive["facts"].item())
+            text = ChordText(**{name: archive[name] for name in _ARRAYS}, recording_count=recording_count)
+            first, commonest = ([Counted(*pair) for pair in pairs] for pairs in lists)
+            return _Stamped(stamp, Survey(text, first, commonest, archive["after_triads"]))
+    except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile):
+        return None
