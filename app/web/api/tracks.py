@@ -6,7 +6,9 @@ from app.documents import Document
 from app.documents.track import track_document
 from app.lookup import track_by_id
 from app.search import similar
+from app.sheets.sheet import load_sheet, read_transposition, sheet_document
 from app.web.context import catalogue, whole_number
+from models import Waveform
 
 blueprint = Blueprint("tracks_api", __name__, url_prefix="/api")
 
@@ -20,3 +22,17 @@ def track(track_id: int) -> Document:
 @blueprint.get("/tracks/<int:track_id>/similar")
 def similar_tracks(track_id: int) -> Document:
     return similar(catalogue(), track_id, by=request.args.get("by", "both"), limit=whole_number("limit", 20))
+
+
+@blueprint.get("/tracks/<int:track_id>/waveform")
+def waveform(track_id: int) -> Document:
+    with catalogue().reading() as session:
+        stored = session.get(Waveform, track_by_id(session, track_id).id)
+        return {"levels": stored and stored.levels.tolist()}
+
+
+@blueprint.get("/tracks/<int:track_id>/sheet")
+def sheet(track_id: int) -> Document:
+    semitones = read_transposition(request.args.get("transpose", ""))
+    with catalogue().reading() as session:
+        return sheet_document(load_sheet(session, track_by_id(session, track_id), semitones))

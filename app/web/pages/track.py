@@ -1,5 +1,91 @@
-"""One track's page."""
+"""One track's page, and its chord sheet as files."""
 
-from flask import Blueprint
+import re
+from contextlib import suppress
+from io import BytesIO
+from pathlib import Path
 
-blueprint = Blueprint("track", __name__)
+from flask import Blueprint, Response, render_template, request, send_file
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.documents.track import key_name, mood_scores
+from app.lookup import track_by_id
+from app.search import similar
+from app.search.query import QueryError
+from app.sheets.files import chordpro, file_name, lab
+from app.sheets.sheet import load_sheet, read_transposition
+from app.web.context import catalogue
+from app.web.listing import ListedTrack, list_tracks
+from models import ChordSegment, MoodScores, Recording, Track, Work
+from models.errors import NotFoundError
+
+blueprint = Blueprint("track", __name__, url_prefix="/tracks/<int:track_id>")
+
+_SIMILAR_SHOWN = 5
+_RECORDINGS_SHOWN = 8
+_LONGEST_PHRASE = 120
+
+
+@blueprint.get("")
+def track(track_id: int) -> str:
+    with catalogue().reading() as session:
+        track = track_by_id(session, track_id)
+        work = session.scalar(select(Work).join(Recording).where(Recording.track_id == track_id))
+        return render_template(
+            "track.html",
+            track=track,
+            row=_listed(session, [track_id])[0],
+            key=key_name(track),
+            moods=mood_scores(session.get(MoodScores, track_id)),
+            missing=track.missing or not Path(track.path).is_file(),
+            has_chords=_has_chords(session, track_id),
+            semitones=read_transposition(request.args.get("transpose", "")),
+            work=work,
+            recordings=_listed(session, _other_recordings(session, work, track_id)) if work else [],
+            tag_query=_tag_query,
+        )
+
+
+@blueprint.get("/similar")
+def similar_tracks(track_id: int) -> str:
+    """The page fetches these lists afterwards, since they take longer in a large library."""
+    lists: dict[str, list[ListedTrack]] = {"texture": [], "rhythm": []}
+    for space in lists:
+        # A silent or unanalysed track has nothing to compare, which the empty list says.
+        with suppress(QueryError):
+            found = similar(catalogue(), track_id, by=space, limit=_SIMILAR_SHOWN)["results"]
+            with catalogue().reading() as session:
+                lists[space] = _listed(session, [result["id"] for result in found])
+    return render_template("parts/similar.html", track_id=track_id, lists=lists)
+
+
+@blueprint.get("/chords.<any(lab, cho):extension>")
+def chord_file(track_id: int, extension: str) -> Response:
+    semitones = read_transposition(request.args.get("transpose", ""))
+    with catalogue().reading() as session:
+        sheet = load_sheet(session, track_by_id(session, track_id), semitones)
+        if not sheet.chords:
+            raise NotFoundError(f"Track {track_id} has no chords: it is silent or not yet analysed.")
+        text = BytesIO((lab if extension == "lab" else chordpro)(sheet).encode())
+        return send_file(text, "text/plain", as_attachment=True, download_name=file_name(sheet, extension))
+
+
+def _listed(session: Session, track_ids: list[int]) -> list[ListedTrack]:
+    return list_tracks(session, [{"id": track_id, "matches": [], "why": []} for track_id in track_ids])
+
+
+def _has_chords(session: Session, track_id: int) -> bool:
+    heard = select(ChordSegment.position).where(ChordSegment.track_id == track_id, ChordSegment.root.is_not(None))
+    return session.scalar(heard.limit(1)) is not None
+
+
+def _other_recordings(session: Session, work: Work, track_id: int) -> list[int]:
+    others = select(Track.id).join(Recording).where(Recording.work_id == work.id, Track.id != track_id, ~Track.missing)
+    return list(session.scalars(others.order_by(Track.id).limit(_RECORDINGS_SHOWN)))
+
+
+def _tag_query(field: str, value: str) -> str:
+    """A query cannot hold a quotation mark within quotes, so it asks for the tag's longest stretch without one."""
+    phrase = max(re.split('["“”„‟＂«»「」『』]', value), key=len)
+    return f'{field}:"{phrase[:_LONGEST_PHRASE].strip()}"'

@@ -1,0 +1,25 @@
+import { find } from "../dom.js";
+import { getJson, request } from "../server.js";
+import { Playback } from "../track/playback.js";
+import { connectSheet } from "../track/sheet.js";
+import { Timeline } from "../track/timeline.js";
+
+/**
+ * @param {HTMLElement} main
+ * @param {AbortSignal} signal
+ */
+export async function mount(main, signal) {
+  const playback = new Playback(find(main, ".track-head", HTMLElement), signal);
+  const path = `/tracks/${playback.track.id}`;
+  const [analysis, { levels }] = await Promise.all([
+    getJson(`/api${path}`, signal),
+    getJson(`/api${path}/waveform`, signal),
+  ]);
+  const timeline = new Timeline(find(main, "#timeline", HTMLElement), { ...analysis, levels }, playback, signal);
+  const sheet = main.querySelector("#sheet");
+  if (sheet instanceof HTMLElement)
+    await connectSheet(sheet, playback, (chords) => timeline.showChords(chords), signal);
+
+  const similar = await (await request(`${path}/similar`, { signal })).text();
+  find(main, "#similar", HTMLElement).append(...new DOMParser().parseFromString(similar, "text/html").body.children);
+}
