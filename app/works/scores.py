@@ -20,11 +20,9 @@ _FOLDER = "scores"
 
 def score_name(path: str, home: Path) -> str:
     file = Path(path)
-    return f"Uploaded score {file.stem[:6]}" if file.parent == (home / _FOLDER).resolve() else _printable(file.name)
-
-
-def _printable(name: str) -> str:
-    return name.encode(errors="replace").decode()
+    if file.parent == (home / _FOLDER).resolve():
+        return f"Uploaded score {file.stem[:6]}"
+    return f"{file.parent.name}/{file.name}".encode(errors="replace").decode()
 
 
 def scores_document(session: Session, home: Path, text: str, limit: int) -> Document:

@@ -6,7 +6,7 @@ import { clamp } from "./timing.js";
 /**
  * @import { Curve, Curves, Work } from "./timing.js"
  * @import { Surface, Timeline } from "./timeline.js"
- * @typedef {{ curve: (curves: Curves) => Curve, label: (value: number) => string, range?: [number, number], marks: number[] }} Chart
+ * @typedef {{ curve: (curves: Curves) => Curve, label: (value: number) => string, range?: [number, number], bend?: (share: number) => number, marks: number[] }} Chart
  */
 
 const DASHES = [[], [6, 2], [2, 2], [8, 2, 2, 2], [4, 4], [12, 3], [1, 3]];
@@ -33,7 +33,9 @@ export function showCurves(work, timeline) {
     card.hidden = false;
     const curves = work.recordings.map((one) => (one.curves ? chart.curve(one.curves) : []));
     const range = chart.range ?? extent(curves);
-    timeline.add(box, (surface) => drawChart(surface, curves, work.curve_step_s, { ...chart, range }));
+    timeline.add(box, (surface) =>
+      drawChart(surface, curves, work.curve_step_s, { bend: (share) => share, ...chart, range }),
+    );
   };
   const reference = work.recordings.find((one) => one.track_id === work.reference_track_id)?.name ?? "the score";
   addRow("curves", "Tempo", html("small", {}, `100% is the tempo of ${reference}`), {
@@ -47,8 +49,6 @@ export function showCurves(work, timeline) {
     marks: [-30, -20, -10, 0, 10],
   });
 
-  const shares = work.recordings.flatMap((one) => one.curves?.part_shares ?? []);
-  const largest = Math.max(0.1, ...shares.map((curve) => extent([curve])[1]));
   for (const [part, name] of work.parts.entries()) {
     const totals = work.recordings.flatMap(({ name: title, parts }, place) => {
       const share = parts[part]?.share;
@@ -58,8 +58,10 @@ export function showCurves(work, timeline) {
     addRow("balance", name, html("div", { class: "work-shares" }, ...totals), {
       curve: (curves) => curves.part_shares[part] ?? [],
       label: percent,
-      range: [0, largest],
-      marks: [Math.floor(largest * 5) / 10 || 0.1],
+      range: [0, 1],
+      // On a linear scale, an orchestra's parts would lie flat under the odd solo.
+      bend: Math.sqrt,
+      marks: [0.1, 0.5],
     });
   }
   for (const [name, key] of work.parts.length ? [] : REGISTERS) {
@@ -104,8 +106,14 @@ export function sample(curve, place, reach) {
 }
 
 /** @param {Surface} surface @param {Curve[]} curves @param {number} step_s @param {Required<Chart>} chart */
-function drawChart({ pen, x, width, height, view, colour }, curves, step_s, { range: [low, high], marks, label }) {
-  const y = (/** @type {number} */ value) => height - 2 - (height - 4) * clamp((value - low) / (high - low), 0, 1);
+function drawChart(
+  { pen, x, width, height, view, colour },
+  curves,
+  step_s,
+  { range: [low, high], bend, marks, label },
+) {
+  const y = (/** @type {number} */ value) =>
+    height - 2 - (height - 4) * bend(clamp((value - low) / (high - low), 0, 1));
   const shown = marks.filter((mark) => low < mark && mark < high);
   pen.fillStyle = colour("line");
   for (const mark of shown) pen.fillRect(0, Math.round(y(mark)), width, 1);

@@ -38,7 +38,7 @@ function describe({ duration_s, tuning_cents, transposition, skipped, copy_of })
     skipped_s >= 1 && `leaves out ${clock(skipped_s)}`,
     copy_of && "a copy",
   ];
-  return facts.filter(Boolean).join(" · ");
+  return facts.flatMap((fact) => (fact ? fact.replaceAll(" ", "\u00a0") : [])).join(" · ");
 }
 
 /** @param {Recording} recording */
@@ -78,13 +78,13 @@ function drawRuler(surface, work) {
 function drawLane(surface, work, recording, place) {
   const { pen, x, width, height, view, colour } = surface;
   if (!recording.curves) return;
-  const [softest, loudest] = extent(work.recordings.map((one) => one.curves?.loudness_db ?? []));
+  const [, loudest] = extent(work.recordings.map((one) => one.curves?.loudness_db ?? []));
   const step_s = (3 * (view.end_s - view.start_s)) / width;
   pen.fillStyle = colour(`series-${seriesOf(place)}`);
   for (let time = view.start_s; time < view.end_s; time += step_s) {
     const level = sample(recording.curves.loudness_db, time / work.curve_step_s, step_s / work.curve_step_s);
     if (level === null) continue;
-    const size = 2 + (height - 12) * clamp((level - softest) / (loudest - softest), 0, 1) ** 2;
+    const size = 2 + (height - 12) * Math.min(1, 10 ** ((level - loudest) / 20));
     pen.fillRect(Math.round(x(time)), (height - size) / 2, 2, size);
   }
   for (const gap of recording.skipped) {
