@@ -118,7 +118,7 @@ def _chord_reason(term: Chords, places: list[Place]) -> str:
         up = 0 if 0 in shifts else max(shifts, key=shifts.count)
         steps = min(up, 12 - up)
         key = f"{steps} semitone{'s' * (steps > 1)} {'up' if up <= 6 else 'down'}" if up else "in the typed key"
-        parts.append(key if len(set(shifts)) == 1 else f"×{shifts.count(up)} {key}")
+        parts.append(key if len(set(shifts)) == 1 else f"{shifts.count(up)} of them {key}")
     if not any(place.as_typed for place in places):
         parts.append("without the typed sevenths or basses")
     return ", ".join(parts)
