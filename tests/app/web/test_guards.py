@@ -125,13 +125,16 @@ VALUES = [None, True, 1, 9, -1, 2**31, 10**30, 1e308, "", "\0", "\ud800", "x" * 
 
 
 def names_in_the_web_app():
-    """Every quoted word that is passed to something, among which are all the arguments and JSON fields."""
+    """The arguments and JSON fields that the views read, singly or in a loop over a pair."""
     sources = "".join(path.read_text() for path in sorted((Path(__file__).parents[3] / "app/web").rglob("*.py")))
-    return sorted(set(re.findall(r'(?:args|get|getlist|field|number|seconds)[(\[]"(\w+)"', sources)))
+    singles = re.findall(r'(?:args|get|getlist|field|number)[(\[]"([a-z_]+)"', sources)
+    pairs = re.findall(r'for \w+ in \("([a-z_]+)", "([a-z_]+)"\)', sources)
+    return sorted(set(singles).union(*pairs)), pairs
 
 
 def test_no_request_gives_a_500_or_lacks_the_security_headers(demo):
-    app, rng, names = create_app(demo), random.Random(4), names_in_the_web_app()
+    app, rng = create_app(demo), random.Random(4)
+    names, pairs = names_in_the_web_app()
     stop_background(app)
     client, broken = app.test_client(), []
     assert {"q", "limit"} <= set(names)
@@ -149,8 +152,10 @@ def test_no_request_gives_a_500_or_lacks_the_security_headers(demo):
                 ask(method, re.sub("<[^>]+>", odd, rule.rule))
             ask(method, real, "q=\xff")
             if method == "GET":
-                for name in names * 2:
+                for name in names:
                     ask(method, real, f"{name}={rng.choice(NUMBERS + TEXTS)}")
+                for pair in pairs * 6:
+                    ask(method, real, "&".join(f"{name}={rng.choice(NUMBERS)}" for name in pair))
             else:
                 ask(method, real, data="[" * 100_000, content_type="application/json")
                 for value in VALUES:
