@@ -1,15 +1,17 @@
 """A worker's job: decode one file once, and run the stages on each of its tracks."""
 
 import math
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass, replace
+from itertools import chain, islice
 from pkgutil import resolve_name
 
 import numpy as np
 
 from indexer.analysis.spectra import SAMPLE_RATE, Spectra, compute_spectra
-from indexer.jobs import FileJob, Outcome, TrackAnalysis
-from indexer.library.decode import Decoder
+from indexer.jobs import FileJob, Outcome, TrackAnalysis, TrackJob
+from indexer.library.decode import Decoder, Samples
 from indexer.stages import Method, Recipe
 
 # These only feed other stages, so their large results stay in the worker.
@@ -17,13 +19,49 @@ _INTERMEDIATE = ("texture", "excerpts")
 
 
 def analyse_file(job: FileJob) -> list[TrackAnalysis]:
+    """One analysis for each of the job's tracks. A track past the end of what decodes lasts 0 s and has no outcomes."""
     decoder = Decoder(job.path, SAMPLE_RATE)
-    spectra = compute_spectra(decoder)
-    warning = "; ".join(decoder.warnings) or None
-    return [
-        TrackAnalysis(spectra.duration_s, warning, _for_the_writer(run_stages(spectra, job.recipe, track.stages)))
-        for track in job.tracks
-    ]
+    tape = _Tape(decoder)
+    heard = {
+        track: _listen(tape, track, job.recipe) for track in sorted(job.tracks, key=lambda track: track.part.offset_s)
+    }
+    warnings = list(decoder.warnings)
+    if lost := [track.part for track, (duration_s, _) in heard.items() if track.part.cue_number and not duration_s]:
+        warnings.append(f"the audio ends before track {lost[0].tags.track_number} of its cue sheet starts")
+    return [TrackAnalysis(heard[track][0], "; ".join(warnings) or None, heard[track][1]) for track in job.tracks]
+
+
+class _Tape:
+    """Hands out one stretch of a stream after another, so that an image is decoded once."""
+
+    def __init__(self, blocks: Iterable[Samples]) -> None:
+        self._blocks = iter(blocks)
+        self._unread: Samples = np.zeros(0, np.float32)
+        self._position = 0
+
+    def until(self, end_s: float | None) -> Iterator[Samples]:
+        end = sys.maxsize if end_s is None else round(end_s * SAMPLE_RATE)
+        while self._position < end:
+            if len(self._unread):
+                count = min(len(self._unread), end - self._position)
+                block, self._unread = self._unread[:count], self._unread[count:]
+                self._position += count
+                yield block
+            elif (following := next(self._blocks, None)) is not None:
+                self._unread = following
+            else:
+                return
+
+
+def _listen(tape: _Tape, track: TrackJob, recipe: Recipe) -> tuple[float, dict[str, Outcome]]:
+    for _ in tape.until(track.part.offset_s):
+        pass
+    blocks = tape.until(track.part.end_s)
+    first = list(islice(blocks, 1))
+    if track.part.cue_number and not first:
+        return 0.0, {}
+    spectra = compute_spectra(chain(first, blocks))
+    return spectra.duration_s, _for_the_writer(run_stages(spectra, recipe, track.stages))
 
 
 def run_stages(spectra: Spectra, recipe: Recipe, stages: Iterable[str]) -> dict[str, Outcome]:

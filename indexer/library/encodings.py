@@ -4,6 +4,8 @@ General detectors need sentences, and a tag is a word or two. So each likely cod
 looks most like its own script wins.
 """
 
+import codecs
+import os
 import re
 from collections.abc import Callable, Sequence
 
@@ -20,6 +22,36 @@ def decode_legacy(fields: Sequence[bytes], encoding: str | None = None) -> list[
     if not readings:
         return [field.decode("cp1252", "replace") for field in fields]
     return max(readings, key=lambda reading: reading[0]("\n".join(reading[1])))[1]
+
+
+def decode_lines(content: bytes, encoding: str | None = None) -> list[str]:
+    """The lines of a text file in any Unicode form or code page."""
+    if wide := _wide_encoding(content):
+        content = content.decode(wide, "replace").encode()
+    elif content.startswith(codecs.BOM_UTF8) and not _decoded([content], "utf-8"):
+        content = content.removeprefix(codecs.BOM_UTF8)
+    # DOS ends a file with Ctrl-Z.
+    lines = content.replace(b"\0", b"").rstrip(b"\x1a").splitlines()
+    foreign = [line for line in dict.fromkeys(lines) if not line.isascii()]
+    decoded = dict(zip(foreign, decode_legacy(foreign, encoding), strict=True))
+    return [decoded[line].replace("\ufeff", "") if line in decoded else line.decode() for line in lines]
+
+
+def readable_name(name: str, encoding: str | None = None) -> str:
+    """A file's name as text, even if it is not in the encoding of the file system."""
+    return decode_legacy([os.fsencode(name)], encoding)[0] if re.search("[\udc80-\udcff]", name) else name
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    # Without a mark, UTF-16 shows in the zero that goes with each ASCII character.
+    even, odd = content[0:16:2], content[1:16:2]
+    if even.count(0) > 4 and not odd.count(0):
+        return "utf-16-be"
+    return "utf-16-le" if odd.count(0) > 4 and not even.count(0) else None
 
 
 def _decoded(fields: Sequence[bytes], encoding: str) -> list[str] | None:
@@ -41,7 +73,7 @@ def _mean_fit(text: str, letter_fit: Callable[[str, str], float]) -> float:
     for mark in _WORD.sub("", text):
         if not mark.isascii():
             fits.append(0.75 if mark in _PUNCTUATION or "\u3000" <= mark <= "\uff5e" else 0.0)
-    return sum(fits) / len(fits)
+    return sum(fits) / max(1, len(fits))
 
 
 def _has_ascii(word: str) -> bool:

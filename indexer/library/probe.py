@@ -1,10 +1,29 @@
 """What can be learnt about a file without decoding it: the tracks that it holds, their tags and their identity."""
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from indexer.library.cue_embedded import embedded_tracks
+from indexer.library.cue_files import tracks_in
+from indexer.library.cue_sheets import CueSheetError, CueTrack, read_sheet
 from indexer.library.decode import hash_packets, open_audio
-from indexer.library.tags import Tags, read_tags
+from indexer.library.errors import InaccessibleFileError
+from indexer.library.tags import Tags, read_fields, tags_of, with_names
+
+# Their headers may lack a length, which FFmpeg then estimates, or may cover only the first of several joined files.
+_FORMATS_OF_UNSURE_LENGTH = ("mp3", "aac", "ogg")
+_FIELDS_OF_A_DISC = ("artist", "album", "album_artist", "composer", "genre", "year", "disc_number")
+_SHORTEST_LAST_TRACK_S = 0.1
+_LONGEST_ORDINARY_GAP_S = 10
+
+
+@dataclass(frozen=True)
+class ProbeRequest:
+    path: Path
+    sheet: Path | None = None
+    encoding: str | None = None
+    """The code page of text that is not Unicode, or None to guess it."""
 
 
 @dataclass(frozen=True)
@@ -14,7 +33,10 @@ class Part:
     audio_hash: str
     tags: Tags
     cue_number: int = 0
+    """Its place in the file from 1, or 0 for a whole file."""
     offset_s: float = 0.0
+    end_s: float | None = None
+    """None for the end of the file."""
 
 
 @dataclass(frozen=True)
@@ -22,9 +44,73 @@ class Probe:
     stated_duration_s: float
     """What the header claims, which may be far from what decodes."""
     parts: tuple[Part, ...]
+    warning: str | None = None
 
 
-def probe_file(path: Path) -> Probe:
-    with open_audio(path) as (container, stream):
-        tags = read_tags(path, stream.metadata | container.metadata)
-        return Probe((container.duration or 0) / 1e6, (Part(hash_packets(container, stream), tags),))
+def probe_file(request: ProbeRequest) -> Probe:
+    with open_audio(request.path) as (container, stream):
+        duration_s = (container.duration or 0) / 1e6
+        length_is_sure = duration_s > 0 and container.format.name not in _FORMATS_OF_UNSURE_LENGTH
+        container_tags, sample_rate = stream.metadata | container.metadata, stream.sample_rate
+        audio_hash = hash_packets(container, stream)
+    # FFmpeg holds a copy of the cover art for as long as these live.
+    del container, stream
+    warnings: list[str] = []
+    try:
+        fields = read_fields(request.path, container_tags, request.encoding)
+        tracks = _cue_tracks(request, container_tags, sample_rate, warnings)
+    except OSError as error:
+        raise InaccessibleFileError.of(error) from error
+    if length_is_sure:
+        tracks = _within(tracks, duration_s, warnings)
+    if len(tracks) > 1:
+        parts = _cut(tracks, audio_hash, _disc_fields(fields, request))
+        if tracks[0].start_s > _LONGEST_ORDINARY_GAP_S:
+            warnings.append(f"the {tracks[0].start_s:.0f} s before the cue sheet's first track belong to no track")
+    else:
+        from_sheet = _numbered(tracks[0]) if tracks else {}
+        parts = (Part(audio_hash, tags_of(with_names(from_sheet | fields, request.path, request.encoding))),)
+    return Probe(duration_s, parts, "; ".join(warnings) or None)
+
+
+def _cue_tracks(request: ProbeRequest, tags: dict[str, str], sample_rate: int, warnings: list[str]) -> list[CueTrack]:
+    """A sheet beside the file overrules one inside it, as it is the one that a person can edit."""
+    if request.sheet:
+        try:
+            return tracks_in(read_sheet(request.sheet, request.encoding), request.path, request.encoding)
+        except CueSheetError as error:
+            warnings.append(f"its cue sheet was ignored: {error}")
+    try:
+        return embedded_tracks(request.path, tags, sample_rate, request.encoding)
+    except CueSheetError as error:
+        warnings.append(f"its embedded cue sheet was ignored: {error}")
+    return []
+
+
+def _within(tracks: list[CueTrack], duration_s: float, warnings: list[str]) -> list[CueTrack]:
+    kept = [track for track in tracks if not track.start_s or track.start_s < duration_s - _SHORTEST_LAST_TRACK_S]
+    if len(kept) == len(tracks):
+        return tracks
+    warnings.append(f"the audio ends before track {tracks[len(kept)].number} of its cue sheet starts")
+    # A track split off an image may keep the whole disc's sheet, whose first title is not its own.
+    return kept if len(kept) > 1 else []
+
+
+def _disc_fields(fields: dict[str, str], request: ProbeRequest) -> dict[str, str]:
+    """An image's own title, or else its name, is that of the album."""
+    fields = with_names(fields, request.path, request.encoding)
+    return {"album": fields["title"]} | {name: fields[name] for name in _FIELDS_OF_A_DISC if name in fields}
+
+
+def _numbered(track: CueTrack) -> dict[str, str]:
+    return {"track_number": str(track.number)} | track.fields
+
+
+def _cut(tracks: list[CueTrack], audio_hash: str, disc: dict[str, str]) -> tuple[Part, ...]:
+    ends_s = [*(track.start_s for track in tracks[1:]), None]
+    parts = []
+    for place, (track, end_s) in enumerate(zip(tracks, ends_s, strict=True), 1):
+        identity = f"{audio_hash} {track.start_s:.3f} {end_s or 0:.3f}"
+        tags = tags_of(disc | {"title": f"Track {track.number:02}"} | _numbered(track))
+        parts.append(Part(hashlib.sha256(identity.encode()).hexdigest()[:32], tags, place, track.start_s, end_s))
+    return tuple(parts)
