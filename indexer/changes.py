@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from sqlalchemy import Select, func, select, update
 from sqlalchemy.orm import Session
 
-from indexer.library.scan import Scan, is_inside
+from indexer.library.scan import Scan
 from indexer.stages import Recipe
 from models import Failure, StageRun, Track
 
@@ -33,7 +33,7 @@ def current_runs(recipe: Recipe, *, retry_failed: bool) -> Select[int, str]:
     return runs.where(StageRun.status != "failed") if retry_failed else runs
 
 
-def find_changes(session: Session, folders: list[str], scan: Scan, recipe: Recipe, *, retry_failed: bool) -> Changes:
+def find_changes(session: Session, scan: Scan, recipe: Recipe, *, retry_failed: bool) -> Changes:
     counts = current_runs(recipe, retry_failed=retry_failed).with_only_columns(StageRun.track_id)
     complete = set(session.scalars(counts.group_by(StageRun.track_id).having(func.count() == len(recipe.methods))))
     failures = dict(session.execute(select(Failure.path, Failure.file_stamp)).all())
@@ -42,7 +42,7 @@ def find_changes(session: Session, folders: list[str], scan: Scan, recipe: Recip
     for track in session.execute(select(Track.id, Track.path, Track.file_stamp, Track.missing)):
         if track.path in scan.audio:
             known[track.path].append(track)
-        elif not track.missing and is_inside(track.path, folders):
+        elif not track.missing and scan.covers(track.path):
             changes.vanished.append(track.id)
     for path, stamp in sorted(scan.audio.items()):
         same = [track for track in known[path] if track.file_stamp == stamp]

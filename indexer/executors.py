@@ -4,7 +4,7 @@ import multiprocessing
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import BrokenExecutor, Future
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
@@ -13,6 +13,7 @@ from pebble import ProcessExpired, ProcessPool
 from indexer import worker
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
 from indexer.stages import Recipe
+from models.errors import SabiError
 
 Item = TypeVar("Item")
 
@@ -97,5 +98,7 @@ def _finish(item: Item, future: Future[Any]) -> tuple[Item, Any]:
     except ProcessExpired as error:
         reason = f"the worker died (exit code {error.exitcode}): the file may be damaged, or memory ran out"
         return item, Failed(reason)
+    except BrokenExecutor as error:
+        raise SabiError(f"The workers have stopped ({error}). Nothing is lost: run the command again.") from error
     except Exception as error:
-        return item, Failed(f"unexpected {type(error).__name__}: {error}")
+        return item, Failed(f"unexpected {type(error).__name__}: {error}", passing=isinstance(error, OSError))

@@ -22,6 +22,7 @@ class FileJob:
     stated_duration_s: float
     recipe: Recipe
     tracks: tuple[TrackJob, ...]
+    warning: str | None = None
 
 
 @dataclass(frozen=True)

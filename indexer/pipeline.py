@@ -10,8 +10,11 @@ from sqlalchemy.orm import Session
 
 from indexer.changes import find_changes, mark_missing
 from indexer.executors import Executor
+from indexer.library.exclusion import Exclusion
 from indexer.library.scan import Scan, is_inside, resolve_folders, scan_folders
+from indexer.library.tags import tidy
 from indexer.report import Report, published
+from indexer.settings import load_settings
 from indexer.stages import Recipe
 from indexer.tracks import TrackIndexer
 from indexer.works.comparing import compare_pending
@@ -51,16 +54,19 @@ def _index(
 ) -> Report:
     with sole_indexer(catalogue), published(report, catalogue.home):
         report.begin("Scanning")
-        scan = scan_folders(roots)
         with catalogue.reading() as session:
-            changes = find_changes(session, roots, scan, recipe, retry_failed=retry_failed)
+            settings = load_settings(session)
+        # The data folder may lie inside the library, and its cache holds audio.
+        scan = scan_folders(roots, Exclusion(settings.excluded, [catalogue.home]), settings.tag_encoding)
+        with catalogue.reading() as session:
+            changes = find_changes(session, scan, recipe, retry_failed=retry_failed)
         with catalogue.writing() as session:
             mark_missing(session, changes.vanished)
             mark_missing(session, changes.returned, missing=False)
-            _record_folders(session, roots, scan)
+            _record_folders(session, scan)
         report.unchanged, report.failed_before = changes.unchanged, changes.failed_before
         report.failed |= scan.unreadable
-        TrackIndexer(catalogue, executor, scan, recipe, report, retry_failed).run(changes)
+        TrackIndexer(catalogue, executor, scan, recipe, report, retry_failed, settings.tag_encoding).run(changes)
         report.begin("Updating the similarity index")
         refresh_indexes(catalogue)
         update_scores(catalogue, executor, scan, report, retry_failed=retry_failed)
@@ -84,14 +90,14 @@ def sole_indexer(catalogue: Catalogue) -> Iterator[None]:
         yield
 
 
-def _record_folders(session: Session, roots: list[str], scan: Scan) -> None:
+def _record_folders(session: Session, scan: Scan) -> None:
     """Remember the folders for a rescan, and forget failures whose files are gone."""
-    for root in roots:
+    for root in scan.roots:
         session.merge(LibraryFolder(path=root))
     for failure in session.scalars(select(Failure)).all():
         found = failure.path in scan.audio or failure.path in scan.scores
-        if not found and (failure.path in roots or is_inside(failure.path, roots)):
+        if not found and scan.covers(failure.path):
             session.delete(failure)
     session.flush()
     for path, reason in scan.unreadable.items():
-        session.merge(Failure(path=path, file_stamp="", reason=reason))
+        session.merge(Failure(path=path, file_stamp="", reason=tidy(reason)))

@@ -1,6 +1,7 @@
 """The per-track half of an index run: read what is new or changed, analyse it and store it."""
 
 from collections.abc import Iterable, Iterator
+from concurrent.futures import wait
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -12,17 +13,19 @@ from indexer import identity
 from indexer.changes import Changes, current_runs, mark_missing
 from indexer.executors import Call, Executor, Failed, in_order
 from indexer.jobs import FileJob, TrackAnalysis, TrackJob
-from indexer.library.probe import Part, Probe
-from indexer.library.scan import Scan
+from indexer.library.probe import Part, Probe, ProbeRequest
+from indexer.library.scan import Scan, is_unchanged
 from indexer.report import Report
 from indexer.stages import Recipe
 from indexer.writer import place_track, write_failure, write_file
 from models import StageRun, Track
 from models.catalogue import Catalogue
 
-# Generous, since the first job also waits for the compiled code and a disk may have to spin up.
-BASE_TIMEOUT_S = 600.0
-TIMEOUT_PER_AUDIO_S = 0.25
+# Far above any real need: a disk may have to spin up, or be a slow share that all the workers read at once.
+BASE_TIMEOUT_S = 90.0
+_TIMEOUT_PER_AUDIO_S = 0.1
+_TIMEOUT_PER_MEGABYTE_S = 4.0
+_COMPILING_TIMEOUT_S = 1800.0
 
 
 @dataclass
@@ -33,6 +36,8 @@ class TrackIndexer:
     recipe: Recipe
     report: Report
     retry_failed: bool
+    tag_encoding: str | None
+    _is_compiled: bool = False
     _changed_audio: set[str] = field(default_factory=set)
 
     def run(self, changes: Changes) -> None:
@@ -40,14 +45,24 @@ class TrackIndexer:
         self.report.begin("Listening", len(changes.new) + len(changes.outdated) + len(changed))
         # New paths come before changed ones: a track that was moved away and replaced is claimed by its audio first.
         probes = chain(self._probe(changes.new + changes.outdated), changed)
-        for job, analyses in in_order(self.executor, self._plan(probes), _analysis_call):
+        for job, analyses in in_order(self.executor, self._plan(probes), self._analysis_call):
             self._store(job, analyses)
             self.report.advance()
 
     def _probe(self, paths: list[str]) -> Iterator[tuple[str, Probe | Failed]]:
-        return in_order(
-            self.executor, paths, lambda path: Call("indexer.library.probe:probe_file", Path(path), BASE_TIMEOUT_S)
-        )
+        def call(path: str) -> Call:
+            request = ProbeRequest(Path(path), self.scan.sheets.get(path), self.tag_encoding)
+            return Call("indexer.library.probe:probe_file", request, _reading_timeout_s(self.scan.audio[path]))
+
+        return in_order(self.executor, paths, call)
+
+    def _analysis_call(self, job: FileJob) -> Call:
+        if not self._is_compiled:
+            # Compiling is a job of its own, so that its time is not held against a file.
+            wait([self.executor.submit(Call("indexer.compiling:ensure_compiled", self.recipe, _COMPILING_TIMEOUT_S))])
+            self._is_compiled = True
+        timeout_s = _reading_timeout_s(job.stamp) + _TIMEOUT_PER_AUDIO_S * min(job.stated_duration_s, 86400)
+        return Call("indexer.listening:analyse_file", job, timeout_s, job.recipe)
 
     def _read_changed(self, paths: list[str]) -> list[tuple[str, Probe | Failed]]:
         """Read all changed files before deciding about any, since files may have swapped names."""
@@ -85,7 +100,11 @@ class TrackIndexer:
                     whole = all(other.track_id for other in unfinished)
                     place_track(session, track, path, stamp if whole else "", job.part)
         self.report.updated += len(jobs) - len(unfinished)
-        return FileJob(path, stamp, probe.stated_duration_s, self.recipe, unfinished) if unfinished else None
+        return (
+            FileJob(path, stamp, probe.stated_duration_s, self.recipe, unfinished, probe.warning)
+            if unfinished
+            else None
+        )
 
     def _plan_track(self, session: Session, path: Path, part: Part) -> TrackJob:
         stages = set(self.recipe.methods)
@@ -100,23 +119,36 @@ class TrackIndexer:
         if isinstance(analyses, Failed):
             self._fail(str(job.path), analyses)
             return
+        if self._is_in_flux(str(job.path)):
+            return
+        if not any(analysis.outcomes for analysis in analyses):
+            self._fail(str(job.path), Failed("its cue sheet has tracks that start after the audio ends"))
+            return
         with self.catalogue.writing() as session:
-            write_file(session, job, analyses)
-        self.report.analysed += len(analyses)
+            stored = write_file(session, job, analyses)
+        self.report.analysed += len(stored)
+        for track in stored:
+            self.report.analysed_s += track.duration_s
+            if track.warning:
+                self.report.warnings[track.path] = track.warning
         for analysis in analyses:
-            self.report.analysed_s += analysis.duration_s
-            if analysis.warning:
-                self.report.warnings[str(job.path)] = analysis.warning
             errors = [f"{stage}: {outcome.error}" for stage, outcome in analysis.outcomes.items() if outcome.error]
             if errors:
                 self.report.failed[str(job.path)] = "; ".join(errors)
 
+    def _is_in_flux(self, path: str) -> bool:
+        if is_unchanged(Path(path), self.scan.audio[path]):
+            return False
+        self.report.warnings[path] = "it changed or went away while it was read, and is left for the next run"
+        return True
+
     def _fail(self, path: str, failure: Failed) -> None:
+        if self._is_in_flux(path):
+            return
         with self.catalogue.writing() as session:
             write_failure(session, path, self.scan.audio[path], failure)
         self.report.failed[path] = failure.reason
 
 
-def _analysis_call(job: FileJob) -> Call:
-    timeout_s = BASE_TIMEOUT_S + TIMEOUT_PER_AUDIO_S * job.stated_duration_s
-    return Call("indexer.listening:analyse_file", job, timeout_s, job.recipe)
+def _reading_timeout_s(stamp: str) -> float:
+    return BASE_TIMEOUT_S + _TIMEOUT_PER_MEGABYTE_S * int(stamp.partition(":")[0]) / 1e6

@@ -13,7 +13,9 @@ from indexer.stages import Recipe
 
 def environment() -> dict[str, str]:
     """Variables for new workers. Each uses one core, so the numerical libraries must not start threads."""
-    return dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+    # Two OpenMP runtimes in one process crash on macOS, so numba is kept from ever loading its own.
+    return dict.fromkeys(threads, "1") | {"NUMBA_THREADING_LAYER": "workqueue"}
 
 
 def start() -> None:

@@ -5,45 +5,54 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import delete, insert
+from sqlalchemy import delete, insert, update
 from sqlalchemy.orm import Session
 
 from indexer.executors import Failed
 from indexer.jobs import FileJob, Outcome, TrackAnalysis
 from indexer.library.probe import Part
+from indexer.library.tags import tidy
 from indexer.progressions import index_progressions
 from indexer.rows import STORAGE
 from indexer.stages import Recipe
-from models import Base, Failure, StageRun, Track, TrackText
+from indexer.works.candidates import hints_of
+from models import Base, Failure, Sketch, StageRun, Track, TrackText
+from models.sketches import Progress
 from models.text import fold
 
 _PROGRESSION_INPUTS = {"chords", "key", "refrain"}
 
 
-def write_file(session: Session, job: FileJob, analyses: list[TrackAnalysis]) -> list[int]:
-    """Store the analyses of a file's tracks, and return the tracks' ids."""
-    ids = []
+def write_file(session: Session, job: FileJob, analyses: list[TrackAnalysis]) -> list[Track]:
+    """Store the analyses of a file's tracks. One without any lies past the end of the audio, and is left out."""
+    stored = []
     for track_job, analysis in zip(job.tracks, analyses, strict=True):
+        if not analysis.outcomes:
+            continue
         track = Track() if track_job.track_id is None else session.get_one(Track, track_job.track_id)
         if track_job.track_id is not None and track.audio_hash != track_job.part.audio_hash:
             # Results of other audio must not outlive a stage that now fails.
             _write_results(session, track, dict.fromkeys(STORAGE, Outcome()))
-        track.duration_s, track.warning = round(analysis.duration_s, 3), analysis.warning
+        track.duration_s = round(analysis.duration_s, 3)
+        track.warning = "; ".join(filter(None, (job.warning, analysis.warning))) or None
         place_track(session, track, job.path, job.stamp, track_job.part)
         _write_results(session, track, analysis.outcomes)
         _write_stage_runs(session, track.id, job.recipe, analysis.outcomes)
-        ids.append(track.id)
-    return ids
+        stored.append(track)
+    return stored
 
 
 def place_track(session: Session, track: Track, path: Path, stamp: str, part: Part) -> None:
     """Record where a track now is and what its tags say."""
+    former_hints = hints_of(track) if track.id else None
     track.path, track.file_stamp, track.missing = str(path), stamp, False
     track.audio_hash, track.cue_number, track.offset_s = part.audio_hash, part.cue_number, part.offset_s
     for name, value in asdict(part.tags).items():
         setattr(track, name, value)
     session.add(track)
     session.flush()
+    if former_hints is not None and former_hints != hints_of(track):
+        session.execute(update(Sketch).where(Sketch.track_id == track.id).values(progress=Progress.NEW.value))
     fields = {name: fold(getattr(track, name) or "") for name in ("title", "album", "composer", "genre")}
     fields["artist"] = _lines(track.artist, track.album_artist)
     anywhere = _lines(*fields.values(), track.work, track.movement, *path.parent.parts[-2:], path.name)
@@ -52,7 +61,7 @@ def place_track(session: Session, track: Track, path: Path, stamp: str, part: Pa
 
 
 def write_failure(session: Session, path: str, stamp: str, failure: Failed) -> None:
-    session.merge(Failure(path=path, file_stamp="" if failure.passing else stamp, reason=failure.reason))
+    session.merge(Failure(path=path, file_stamp="" if failure.passing else stamp, reason=tidy(failure.reason)))
 
 
 def _lines(*texts: str | None) -> str:
@@ -94,7 +103,7 @@ def _write_stage_runs(session: Session, track_id: int, recipe: Recipe, outcomes:
             "version": recipe.methods[stage].version,
             "signature": recipe.signatures[stage],
             "status": outcome.status,
-            "error": outcome.error,
+            "error": outcome.error and tidy(outcome.error),
         }
         for stage, outcome in outcomes.items()
     ]

@@ -4,8 +4,9 @@ from models.base import Base
 from models.forms import EpisodeOccurrence, Group, GroupingTree, Refrain, RefrainEpisode, RefrainOccurrence, Section
 from models.performances import NoteBalance, PartBalance, Performance, ScoreBar, ScoreNote, ScorePart, UnmatchedPassage
 from models.progressions import ChordLine, Progression
-from models.sketches import Sketch, WorkHint
 from models.searches import SavedSearch
+from models.settings import Setting
+from models.sketches import Sketch, WorkHint
 from models.sounds import Beats, ChordSegment, MoodCourse, MoodScores, SoundVector, Waveform
 from models.tracks import Failure, LibraryFolder, StageRun, Track, TrackText
 from models.works import Decision, Match, Recording, ScoreFile, ScoreMatch, Work
@@ -32,13 +33,14 @@ __all__ = [
     "Refrain",
     "RefrainEpisode",
     "RefrainOccurrence",
+    "SavedSearch",
     "ScoreBar",
     "ScoreFile",
     "ScoreMatch",
     "ScoreNote",
     "ScorePart",
-    "SavedSearch",
     "Section",
+    "Setting",
     "Sketch",
     "SoundVector",
     "StageRun",

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import platformdirs
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 from sqlalchemy.orm import Session
 
 from models.errors import CatalogueError
@@ -31,8 +31,17 @@ class Catalogue:
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """One transaction, committed if the block ends without an error."""
-        with Session(self.engine.execution_options(writing=True), expire_on_commit=False) as session, session.begin():
-            yield session
+        try:
+            with (
+                Session(self.engine.execution_options(writing=True), expire_on_commit=False) as session,
+                session.begin(),
+            ):
+                yield session
+        except OperationalError as error:
+            raise CatalogueError(
+                f"Cannot write to the database {self.engine.url.database}: {error.orig}. If its disk is full, free "
+                "some space and run the command again. All that was stored before is safe."
+            ) from error
 
 
 def open_catalogue(home: Path | None = None, database_url: str | None = None) -> Catalogue:
@@ -54,6 +63,8 @@ def open_catalogue(home: Path | None = None, database_url: str | None = None) ->
         ensure_current_schema(engine, home)
     except DBAPIError as error:
         raise CatalogueError(f"Cannot open the database {url.database}: {error.orig}") from error
+    except (sqlite3.Error, OSError) as error:
+        raise CatalogueError(f"Cannot prepare the database {url.database}: {error}") from error
     return Catalogue(home, engine)
 
 

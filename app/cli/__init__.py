@@ -1,5 +1,6 @@
 """The `sabi` command. Each subcommand is the `command` of the module with its name."""
 
+import errno
 import io
 import sys
 from importlib import import_module
@@ -8,9 +9,10 @@ from typing import Any
 import click
 
 COMMANDS = (
-    *("index", "serve", "search", "similar", "show", "export", "status", "demo"),
+    *("index", "serve", "search", "similar", "show", "export", "status", "prune", "demo"),
     *("works", "compare", "theme", "hear", "link", "unlink", "rename", "attach"),
 )
+_INTERRUPTED = 130
 
 
 class _Commands(click.Group):
@@ -23,6 +25,8 @@ class _Commands(click.Group):
         return import_module(f"app.cli.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:
+        from sqlalchemy.exc import DBAPIError
+
         from app.cli.output import plain
         from models.errors import SabiError
 
@@ -30,6 +34,17 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except SabiError as error:
             raise click.ClickException("\n".join(map(plain, str(error).split("\n")))) from error
+        except DBAPIError as error:
+            raise click.ClickException(f"The database cannot be used: {plain(str(error.orig))}") from error
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EROFS, errno.EACCES):
+                raise
+            raise click.ClickException(
+                f"Cannot write {plain(str(error.filename or 'a file'))}: {error.strerror}."
+            ) from error
+        except KeyboardInterrupt:
+            click.echo("\nStopped. What was finished is kept.", err=True)
+            ctx.exit(_INTERRUPTED)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

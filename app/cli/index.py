@@ -2,6 +2,7 @@
 
 import time
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,12 @@ from app.cli.output import counted, plain
 from app.cli.progress import shown_report
 from app.cli.serve import ServerOptions, server_options, serving, wait_until_stopped
 from app.clock import clock
+from app.search.chord_survey import refresh_surveys
 from indexer.executors import LocalExecutor
 from indexer.library.scan import resolve_folders
 from indexer.pipeline import index_library
 from indexer.report import Report
+from indexer.settings import code_page, load_settings, save_settings
 from models.catalogue import open_catalogue
 
 _LISTED_PROBLEMS = 20
@@ -24,9 +27,21 @@ _LISTED_PROBLEMS = 20
 @click.argument("folders", metavar="FOLDER...", nargs=-1, required=True, type=click.Path(path_type=Path))
 @click.option("--jobs", "-j", type=click.IntRange(1, 1024), help="Files to analyse at once.  [default: one per core]")
 @click.option("--retry-failed", is_flag=True, help="Try again the files that failed and have not changed since.")
+@click.option("--exclude", metavar="PATTERN", multiple=True, help="From now on leave out these, such as '*.wav'.")
+@click.option("--unexclude", metavar="PATTERN", multiple=True, help="Take back an earlier --exclude.")
+@click.option("--tag-encoding", metavar="NAME", help="From now on read old tags in this code page, or 'auto'.")
 @click.option("--serve", is_flag=True, help="Serve the web app while indexing, and afterwards.")
 @server_options
-def command(folders: tuple[Path, ...], jobs: int | None, retry_failed: bool, serve: bool, **options: Any) -> None:
+def command(
+    folders: tuple[Path, ...],
+    jobs: int | None,
+    retry_failed: bool,
+    exclude: tuple[str, ...],
+    unexclude: tuple[str, ...],
+    tag_encoding: str | None,
+    serve: bool,
+    **options: Any,
+) -> None:
     """Listen to the music in one or more folders.
 
     A second run analyses only what is new or changed, so it is safe to stop at any time. A file that cannot be read
@@ -34,12 +49,19 @@ def command(folders: tuple[Path, ...], jobs: int | None, retry_failed: bool, ser
     """
     resolve_folders(folders)
     catalogue = open_catalogue()
+    if exclude or unexclude or tag_encoding:
+        with catalogue.writing() as session:
+            settings = load_settings(session)
+            excluded = [one for one in dict.fromkeys([*settings.excluded, *exclude]) if one and one not in unexclude]
+            encoding = code_page(tag_encoding) if tag_encoding else settings.tag_encoding
+            save_settings(session, replace(settings, excluded=excluded, tag_encoding=encoding))
     started = time.monotonic()
     with ExitStack() as server:
         if serve:
             server.enter_context(serving(catalogue, ServerOptions(**options), jobs))
         with closing(LocalExecutor(jobs)) as executor, shown_report() as report:
             index_library(catalogue, folders, executor, report, retry_failed=retry_failed)
+        refresh_surveys(catalogue)
         _print_summary(report, time.monotonic() - started)
         if serve:
             wait_until_stopped()

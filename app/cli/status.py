@@ -22,6 +22,9 @@ def command(as_json: bool) -> None:
     click.echo(f"Data folder: {plain(str(catalogue.home))}")
     for folder in status["folders"]:
         click.echo(f"Music: {plain(folder)}")
+    for name, value in status["settings"].items():
+        if value:
+            click.echo(f"{name.capitalize().replace('_', ' ')}: {plain(str(value))}")
     if not status["folders"]:
         click.echo("Nothing is indexed yet. Run `sabi index FOLDER`.")
     for heading, entries in (("Failed", status["failed"]), ("Indexed with a warning", status["warnings"])):

@@ -1,11 +1,13 @@
 """The status document of `status` and `/api/status`."""
 
+from dataclasses import asdict
 from pathlib import Path
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
+from indexer.settings import load_settings
 from models import Failure, LibraryFolder, Performance, StageRun, Track
 
 
@@ -14,6 +16,7 @@ def status_document(session: Session) -> Document:
     return totals(session) | {
         "missing": session.scalar(select(func.count()).where(Track.missing)),
         "folders": list(session.scalars(select(LibraryFolder.path).order_by(LibraryFolder.path))),
+        "settings": asdict(load_settings(session)),
         "failed": _failures(session),
         "warnings": [{"path": path, "reason": reason} for path, reason in sorted(session.execute(warnings))],
     }

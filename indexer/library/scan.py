@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from indexer.library.cue_files import assign_sheets
+from indexer.library.exclusion import Exclusion
 from models.errors import NotFoundError
 
 AUDIO_EXTENSIONS = {
@@ -14,15 +16,26 @@ AUDIO_EXTENSIONS = {
 }
 
 SCORE_EXTENSIONS = {"kar", "mid", "midi", "rmi"}
+_KNOWN_EXTENSIONS = AUDIO_EXTENSIONS | SCORE_EXTENSIONS | {"cue"}
 
 
 @dataclass
 class Scan:
+    roots: list[str]
+    linked: set[str] = field(default_factory=set)
+    """The places outside the roots that links lead to, or did before a drive was unplugged."""
     audio: dict[str, str] = field(default_factory=dict)
-    """Each file's path and stamp."""
+    """Each file's path and stamp: its size and time, then its cue sheet's, then the encoding to read it in."""
+    sheets: dict[str, Path] = field(default_factory=dict)
     scores: dict[str, str] = field(default_factory=dict)
     unreadable: dict[str, str] = field(default_factory=dict)
     """Paths that could not be looked into, and why."""
+
+    def covers(self, path: str) -> bool:
+        """Whether the scan would have found a file at `path`."""
+        if path in self.roots or is_inside(path, self.roots):
+            return True
+        return bool(self.linked) and any(str(place) in self.linked for place in (path, *Path(path).parents))
 
 
 def stamp_of(status: os.stat_result) -> str:
@@ -38,12 +51,19 @@ def current_stamp(path: Path) -> str | None:
     return stamp_of(status) if stat.S_ISREG(status.st_mode) else None
 
 
+def is_unchanged(path: Path, stamp: str) -> bool:
+    return current_stamp(path) == stamp.partition(" ")[0]
+
+
 def resolve_folders(folders: Iterable[Path]) -> list[str]:
     """The real paths of `folders`, without those that lie inside another."""
     real = set()
     for folder in folders:
-        if not folder.expanduser().is_dir():
-            raise NotFoundError(f"{folder} is not a folder." if folder.exists() else f"There is no folder {folder}.")
+        try:
+            if not stat.S_ISDIR(folder.expanduser().stat().st_mode):
+                raise NotFoundError(f"{folder} is not a folder.")
+        except (OSError, RuntimeError) as error:
+            raise NotFoundError(f"There is no folder {folder}: {getattr(error, 'strerror', error)}.") from error
         real.add(os.path.realpath(folder.expanduser()))
     return sorted(path for path in real if not is_inside(path, real))
 
@@ -52,22 +72,61 @@ def is_inside(path: str, folders: Iterable[str]) -> bool:
     return any(path != folder and path.startswith(folder.rstrip(os.sep) + os.sep) for folder in folders)
 
 
-def scan_folders(folders: list[str]) -> Scan:
-    scan = Scan()
-    pending = list(folders)
+def scan_folders(folders: list[str], exclusion: Exclusion | None = None, encoding: str | None = None) -> Scan:
+    """Walk `folders`, which are real paths. Links are followed, and each file is listed once, under its real path."""
+    scan, exclusion = Scan(roots=list(folders)), exclusion or Exclusion()
+    pending, seen = list(folders), set(folders)
     while pending:
         folder = pending.pop()
         try:
-            with os.scandir(folder) as entries:
-                for entry in entries:
-                    if entry.is_dir(follow_symlinks=False):
-                        pending.append(entry.path)
-                    elif (extension := entry.name.rpartition(".")[2].lower()) in AUDIO_EXTENSIONS | SCORE_EXTENSIONS:
-                        status = entry.stat()
-                        if stat.S_ISREG(status.st_mode):
-                            (scan.audio if extension in AUDIO_EXTENSIONS else scan.scores)[entry.path] = stamp_of(
-                                status
-                            )
+            with os.scandir(folder) as listing:
+                entries = [entry for entry in listing if not exclusion.skips(entry.path, entry.name)]
         except OSError as error:
             scan.unreadable[folder] = f"the folder cannot be read: {error.strerror}"
+            continue
+        subfolders = _list_files(scan, entries, folder, encoding)
+        pending += subfolders - seen
+        seen |= subfolders
     return scan
+
+
+def _list_files(scan: Scan, entries: list[os.DirEntry[str]], folder: str, encoding: str | None) -> set[str]:
+    """Add one folder's files to `scan`, and return its subfolders."""
+    subfolders = set()
+    audio: dict[str, tuple[str, str]] = {}
+    sheets: dict[Path, str] = {}
+    for entry in entries:
+        path, extension = entry.path, entry.name.rpartition(".")[2].lower()
+        try:
+            if entry.is_symlink():
+                path = os.path.realpath(path)
+                # A link to a folder above would take in everything beside the library.
+                if is_inside(folder, [path]):
+                    continue
+                if not is_inside(path, scan.roots):
+                    scan.linked.add(path)
+            if entry.is_dir():
+                subfolders.add(path)
+            elif extension in _KNOWN_EXTENSIONS:
+                status = entry.stat()
+                if not stat.S_ISREG(status.st_mode):
+                    scan.unreadable[entry.path] = "it is a pipe or a device, not a file"
+                elif extension == "cue":
+                    sheets[Path(entry.path)] = stamp_of(status)
+                elif extension in SCORE_EXTENSIONS:
+                    scan.scores[path] = stamp_of(status)
+                else:
+                    audio[entry.path] = (path, stamp_of(status))
+        except OSError as error:
+            if extension in _KNOWN_EXTENSIONS:
+                cause = "it is a link that leads nowhere" if path != entry.path else "cannot be read"
+                scan.unreadable[entry.path] = f"{cause}: {error.strerror}"
+    cut, broken = assign_sheets(sorted(sheets), sorted(map(Path, audio)), encoding) if sheets else ({}, {})
+    scan.unreadable |= {str(sheet): reason for sheet, reason in broken.items()}
+    for name, (path, stamp) in audio.items():
+        if sheet := cut and cut.get(Path(name)):
+            scan.sheets[path] = sheet
+            stamp += f" {sheets[sheet]}"
+        if sheet or path not in scan.sheets:
+            scan.audio[path] = f"{stamp} {encoding}" if encoding else stamp
+    return subfolders

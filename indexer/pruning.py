@@ -1,0 +1,54 @@
+"""Forgetting missing tracks. No scan ever does this by itself."""
+
+from pathlib import Path
+
+from sqlalchemy import delete, exists, select
+from sqlalchemy.orm import Session, aliased
+
+from indexer.library.exclusion import Exclusion
+from indexer.library.scan import is_inside, is_unchanged
+from indexer.pipeline import sole_indexer
+from indexer.settings import load_settings
+from indexer.works.membership import regroup
+from models import Failure, LibraryFolder, ScoreFile, Track, Work
+from models.catalogue import Catalogue
+from models.vector_index import refresh_indexes
+
+_TRACKS_PER_TRANSACTION = 200
+
+
+def prunable(session: Session, folders: list[str]) -> dict[int, str]:
+    """The paths of the missing tracks inside `folders`, or anywhere if there are none, except those that are back."""
+    exclusion, other = Exclusion(load_settings(session).excluded), aliased(Track)
+    superseded = exists().where(other.path == Track.path, ~other.missing)
+    missing = select(Track.id, Track.path, Track.file_stamp, superseded).where(Track.missing).order_by(Track.path)
+    return {
+        track_id: path
+        for track_id, path, stamp, is_superseded in session.execute(missing)
+        if (not folders or is_inside(path, folders))
+        and (is_superseded or not is_unchanged(Path(path), stamp) or exclusion.hides(path))
+    }
+
+
+def prune(catalogue: Catalogue, track_ids: list[int]) -> None:
+    with sole_indexer(catalogue):
+        for start in range(0, len(track_ids), _TRACKS_PER_TRANSACTION):
+            batch = track_ids[start : start + _TRACKS_PER_TRANSACTION]
+            with catalogue.writing() as session:
+                session.execute(delete(Track).where(Track.id.in_(batch), Track.missing))
+        with catalogue.writing() as session:
+            regroup(session)
+            session.execute(delete(ScoreFile).where(ScoreFile.missing, ~exists().where(Work.score_id == ScoreFile.id)))
+            _forget_empty_folders(session)
+        refresh_indexes(catalogue)
+
+
+def _forget_empty_folders(session: Session) -> None:
+    for folder in session.scalars(select(LibraryFolder)).all():
+        if not Path(folder.path).is_dir() and not any(
+            is_inside(p, [folder.path]) for p in session.scalars(select(Track.path)).all()
+        ):
+            session.delete(folder)
+            for failure in session.scalars(select(Failure)).all():
+                if failure.path == folder.path or is_inside(failure.path, [folder.path]):
+                    session.delete(failure)
