@@ -21,7 +21,7 @@ _CODECS = {
     ".wav": "pcm_s16le",
     ".wma": "wmav2",
 }
-_LAYOUTS = {1: "mono", 2: "stereo", 6: "5.1"}
+_LAYOUTS = {1: "mono", 2: "stereo", 6: "5.1", 8: "7.1"}
 _BITS_PER_CHANNEL_S = 64000
 
 
@@ -44,7 +44,8 @@ def write_audio(
         codec = codec or _CODECS.get(path.suffix.lower(), container.default_audio_codec)
         rates = av.Codec(codec, "w").audio_rates or [sample_rate]
         rate = min((rate for rate in rates if rate >= sample_rate), default=max(rates))
-        stream = container.add_stream(codec, rate=rate, layout=layout)
+        # FFmpeg's own Vorbis encoder counts as experimental.
+        stream = container.add_stream(codec, rate=rate, layout=layout, options={"strict": "experimental"})
         assert isinstance(stream, av.AudioStream)
         stream.bit_rate = _BITS_PER_CHANNEL_S * len(channels)
         container.metadata.update(tags or {})

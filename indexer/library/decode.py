@@ -1,11 +1,12 @@
 """Audio files as streams of mono blocks, through FFmpeg's decoders."""
 
 import hashlib
+import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
 import av
 import numpy as np
@@ -13,49 +14,121 @@ import soxr
 from av.container import InputContainer
 from numpy.typing import NDArray
 
+from indexer.library.containers import Extract, audio_extracts, counts_its_frames, lacks_its_end
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
 
 Samples = NDArray[np.float32]
 
+LONGEST_FILE_H = 12
+# The highest is that of DSD1024, once decoded.
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 1000, 6_144_000
+MOST_CHANNELS = 64
+
 _BLOCK_S = 3
+_MOST_VALUES_PER_BLOCK = 2**22
 # Float files may exceed full scale, but values far beyond it are damage, and would overflow once squared.
 _LARGEST_SAMPLE = 1e6
+# By how much the length that a format states may exceed that of a whole file, through padding and rounding.
+_SLACK_S = {"flac": 0.01, "wv": 0.01, "ape": 0.01, "tta": 0.01, "dsf": 0.1, "mp3": 0.2, "mov": 0.5, "asf": 1.0}
+_CUT_OFF = "the end is cut off or damaged; what comes before it was kept"
+_NO_INDEX = "its index (the moov atom) is missing, as when a download or recording is cut short; copy it again"
+_SNIFFED_BYTES = 4096
+_ADTS_HEADER_BYTES = 7
+
+Opened = tuple[InputContainer, av.AudioStream]
 
 
 @contextmanager
-def open_audio(path: Path) -> Iterator[tuple[InputContainer, av.AudioStream]]:
+def open_audio(path: Path) -> Iterator[Opened]:
     """Open a file's main audio stream, whatever its extension says."""
+    with _open_bytes(path) as file:
+        start = file.read(_SNIFFED_BYTES)
+    if not start:
+        raise UnreadableFileError("the file is empty")
+    try:
+        # The prefix stops FFmpeg from taking a colon in the name for a protocol.
+        container = _open_container(f"file:{path}")
+    except av.FFmpegError as error:
+        if start[4:8] == b"ftyp" and b"moov" not in start:
+            raise UnreadableFileError(_NO_INDEX) from error
+        raise UnreadableFileError(f"not an audio file, or damaged at its start ({error.strerror})") from error
+    with container:
+        yield container, _main_stream(container)
+
+
+@contextmanager
+def _open_bytes(path: Path) -> Iterator[BinaryIO]:
     try:
         with path.open("rb") as file:
-            if not file.read(1):
-                raise UnreadableFileError("the file is empty")
-        # The prefix stops FFmpeg from taking a colon in the name for a protocol, and the whitelist stops a
-        # playlist in disguise from reaching the network.
-        options = {"protocol_whitelist": "file"}
-        container = av.open(f"file:{path}", "r", container_options=options, metadata_errors="surrogateescape")
-    except av.FFmpegError as error:
-        raise UnreadableFileError(f"not an audio file, or damaged at its start ({error.strerror})") from error
+            yield file
     except OSError as error:
         raise InaccessibleFileError.of(error) from error
-    with container:
-        stream = container.streams.best("audio")
-        if not isinstance(stream, av.AudioStream) or stream.codec_context is None:
-            raise UnreadableFileError("the file has no audio stream in a known format")
-        yield container, stream
 
 
-def _packets(container: InputContainer, stream: av.AudioStream, warnings: list[str]) -> Iterator["av.Packet[Any]"]:
-    try:
-        yield from container.demux(stream)
-    except av.FFmpegError as error:
-        warnings.append(f"the end is cut off or damaged ({error.strerror}); what comes before it was kept")
+def _open_container(source: str | Extract, form: str | None = None) -> InputContainer:
+    # The whitelist stops a playlist in disguise from reaching the network.
+    options = {"protocol_whitelist": "file"}
+    return av.open(source, "r", format=form, container_options=options, metadata_errors="surrogateescape")
+
+
+def _main_stream(container: InputContainer) -> av.AudioStream:
+    stream = container.streams.best("audio")
+    if not isinstance(stream, av.AudioStream) or stream.codec_context is None:
+        raise UnreadableFileError("the file has no audio stream in a known format")
+    if stream.rate:
+        _check_format(stream.rate, stream.channels)
+    return stream
+
+
+def _check_format(rate_hz: int, channels: int) -> None:
+    if not LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ:
+        limits = f"{LOWEST_RATE_HZ:,} to {HIGHEST_RATE_HZ:,} Hz"
+        raise UnreadableFileError(f"its sample rate of {rate_hz:,} Hz is outside {limits}; the header may be damaged")
+    if channels > MOST_CHANNELS:
+        raise UnreadableFileError(f"it has {channels} channels, and {MOST_CHANNELS} is the most; mix it down")
+
+
+def _check_length(duration_s: float) -> None:
+    if duration_s > LONGEST_FILE_H * 3600:
+        raise UnreadableFileError(f"it lasts more than {LONGEST_FILE_H} hours, which is the limit; split it into parts")
+
+
+def _form(container: InputContainer) -> str:
+    return container.format.name.split(",")[0]
+
+
+def audio_links(path: Path) -> Iterator[tuple[Opened, bool]]:
+    """The file's audio without its tags, as streams to play in turn, each with whether it is the only one.
+
+    Only a chained Ogg has more than one.
+    """
+    with open_audio(path) as opened, _open_bytes(path) as file:
+        extracts = audio_extracts(file, _form(opened[0]))
+        if not extracts:
+            yield opened, True
+        for extract in extracts:
+            # The last link of a cut-off chain may be too short to open.
+            with suppress(av.FFmpegError), _open_container(extract, _form(opened[0])) as container:
+                yield (container, _main_stream(container)), len(extracts) == 1
 
 
 def hash_packets(container: InputContainer, stream: av.AudioStream) -> str:
-    """A digest of the coded audio alone, which retagging and remuxing leave as it is."""
-    digest = hashlib.sha256()
-    for packet in _packets(container, stream, []):
-        digest.update(packet)
+    """A digest of the coded audio alone, which retagging and remuxing leave as it is.
+
+    It also refuses a file that is too long, before any decoding and whatever the header claims.
+    """
+    digest, duration_s = hashlib.sha256(), 0.0
+    if (codec := stream.codec_context.name).startswith(("pcm", "dsd")):
+        # Bare samples do not say how they are to be played.
+        digest.update(f"{codec} {stream.rate} {stream.channels}".encode())
+    has_adts_headers = _form(container) == "aac"
+    for (link, link_stream), _ in audio_links(Path(container.name.removeprefix("file:"))):
+        tick_s = float(link_stream.time_base or 0)
+        with suppress(av.FFmpegError):
+            for packet in link.demux(link_stream):
+                digest.update(bytes(packet)[_ADTS_HEADER_BYTES:] if has_adts_headers else packet)
+                duration_s += (packet.duration or 0) * tick_s
+                _check_length(duration_s)
     return digest.hexdigest()[:32]
 
 
@@ -91,41 +164,68 @@ class Decoder:
 
     def _native_blocks(self) -> Iterator[tuple[Samples, int]]:
         """Blocks of shape (channels, samples) with their rate; a new block starts wherever the format changes."""
-        fifo, current, filled = av.AudioFifo(), None, 0
+        fifo, current, filled, full = av.AudioFifo(), None, 0, 0
         for frame in chain(self._frames(), [None]):
             form = frame and (frame.sample_rate, frame.format.name, frame.layout.name)
-            if current and (form != current or filled >= _BLOCK_S * current[0]):
+            if current and (form != current or filled >= full):
                 if block := fifo.read():
                     yield _as_floats(block), current[0]
                 filled = 0
                 if form != current:
                     fifo = av.AudioFifo()
             if frame:
+                if form != current:
+                    _check_format(frame.sample_rate, frame.layout.nb_channels)
+                    full = min(_BLOCK_S * frame.sample_rate, _MOST_VALUES_PER_BLOCK // frame.layout.nb_channels)
                 frame.pts, current = None, form
                 fifo.write(frame)
                 filled += frame.samples
 
     def _frames(self) -> Iterator[av.AudioFrame]:
-        damaged = 0
-        with open_audio(self._path) as (container, stream):
-            for packet in _packets(container, stream, self.warnings):
-                try:
-                    yield from stream.decode(packet)
-                except av.FFmpegError:
-                    damaged += 1
+        damaged, decoded_s, stated_s, form = 0, 0.0, 0.0, ""
+        for (container, stream), _ in audio_links(self._path):
+            form, stated_s = _form(container), float((stream.duration or 0) * (stream.time_base or 0))
+            try:
+                for packet in container.demux(stream):
+                    try:
+                        frames = stream.decode(packet)
+                    except av.FFmpegError:
+                        # Some programs pad a file with zeros.
+                        damaged += any(bytes(packet))
+                        continue
+                    for frame in frames:
+                        decoded_s += frame.samples / frame.sample_rate
+                        yield frame
+                    _check_length(decoded_s)
+            except av.FFmpegError:
+                self._warn(_CUT_OFF)
+        with _open_bytes(self._path) as file:
+            if lacks_its_end(file, form):
+                self._warn(_CUT_OFF)
+            elif stated_s - decoded_s > _SLACK_S.get(form, math.inf) and (form != "mp3" or counts_its_frames(file)):
+                self._warn(f"only {decoded_s:.1f} of its {stated_s:.1f} seconds decode: it is cut off or damaged")
         if damaged:
-            self.warnings.append(f"{damaged} damaged frame{'s were' if damaged > 1 else ' was'} skipped")
+            self._warn(f"{damaged} damaged frame{'s were' if damaged > 1 else ' was'} skipped")
 
     def _repaired(self, channels: Samples) -> Samples:
         if max(channels.max(), -channels.min()) < _LARGEST_SAMPLE:
             return channels
-        warning = "samples that are not numbers, or are far out of range, were replaced by silence"
+        self._warn("samples that are not numbers, or are far out of range, were replaced by silence")
+        return without_wild_samples(channels)
+
+    def _warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
-        return np.where(np.abs(channels) < _LARGEST_SAMPLE, channels, np.float32(0))
+
+
+def without_wild_samples(samples: Samples) -> Samples:
+    return np.where(np.abs(samples) < _LARGEST_SAMPLE, samples, np.float32(0))
 
 
 def _as_floats(frame: av.AudioFrame) -> Samples:
+    if frame.format.is_planar and frame.layout.nb_channels >= 8:
+        # PyAV reads past the end of its list of planes from eight channels on, and crashes.
+        (frame,) = av.AudioResampler(frame.format.packed).resample(frame)
     raw = frame.to_ndarray()
     channels = raw if frame.format.is_planar else raw.reshape(-1, frame.layout.nb_channels).T
     floats = channels.astype(np.float32, order="C", copy=False)
@@ -143,4 +243,6 @@ def _downmix(channels: Samples) -> Samples:
     energies = np.array([channel @ channel for channel in channels], np.float64)
     loudest = int(energies.argmax())
     opposed = channels @ channels[loudest] < -0.7 * np.sqrt(energies * energies[loudest])
+    # Which of two opposed channels is the louder varies from block to block, and a change of sign would click.
+    opposed ^= opposed[0]
     return (np.where(opposed, -1, 1) / len(channels)).astype(np.float32) @ channels

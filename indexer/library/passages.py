@@ -3,13 +3,14 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, groupby, islice
 from pathlib import Path
 
 import av
 import numpy as np
+from av.container import InputContainer
 
-from indexer.library.decode import Samples, open_audio
+from indexer.library.decode import Samples, audio_links, without_wild_samples
 from indexer.library.errors import UnreadableFileError
 
 PLAYBACK_RATE = 44100
@@ -29,34 +30,41 @@ def read_passage(path: Path, start_s: float, end_s: float | None) -> Iterator[Sa
                 break
             if (part := block[:, max(0, first - position) : last - position]).size:
                 found = True
-                yield part
+                yield without_wild_samples(part)
     if not found:
         raise UnreadableFileError("none of the audio of this passage can be decoded")
 
 
 def _blocks_from(path: Path, start_s: float) -> Iterator[tuple[int, Samples]]:
     """Blocks from `start_s` or earlier, each with the number of its first sample."""
-    with open_audio(path) as (container, stream):
+    position: int | None = 0
+    for (container, stream), is_alone in audio_links(path):
         origin_s = float((stream.start_time or 0) * (stream.time_base or 0))
-        position: int | None = 0
-        if start_s > 0:
-            container.seek(int((origin_s + start_s) * av.time_base))
-            position = None
-        resampler, form = av.AudioResampler(), None
-        for packet in container.demux(stream):
-            try:
-                frames = stream.decode(packet)
-            except av.FFmpegError:
-                continue
-            for frame in frames:
+        # Each link of a chain keeps its own time, so a chain is read from its start.
+        if start_s > 0 and is_alone:
+            with suppress(av.FFmpegError):
+                container.seek(int((origin_s + start_s) * av.time_base))
+                position = None
+        for _, frames in groupby(_sound_frames(container, stream), _format_of):
+            resampler = av.AudioResampler("fltp", "stereo", PLAYBACK_RATE)
+            for frame in chain(frames, [None]):
                 if position is None:
-                    position = round(((frame.time or 0) - origin_s) * PLAYBACK_RATE)
-                if form != (form := (frame.sample_rate, frame.format.name, frame.layout.name)):
-                    resampler = av.AudioResampler("fltp", "stereo", PLAYBACK_RATE)
-                frame.pts = None
+                    position = round((((frame and frame.time) or 0) - origin_s) * PLAYBACK_RATE)
+                if frame:
+                    frame.pts = None
                 for converted in resampler.resample(frame):
                     yield position, converted.to_ndarray().astype(np.float32, copy=False)
                     position += converted.samples
+
+
+def _sound_frames(container: InputContainer, stream: av.AudioStream) -> Iterator[av.AudioFrame]:
+    for packet in container.demux(stream):
+        with suppress(av.FFmpegError):
+            yield from stream.decode(packet)
+
+
+def _format_of(frame: av.AudioFrame) -> tuple[int, str, str]:
+    return frame.sample_rate, frame.format.name, frame.layout.name
 
 
 def faded(samples: Samples, fade_in_s: float, fade_out_s: float) -> Samples:
