@@ -7,17 +7,27 @@ looks most like its own script wins.
 import codecs
 import os
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 
 _WORD = re.compile(r"[^\W\d_]+")
-_PUNCTUATION = set("‘’“”„–—…«»¡¿°·©®™×№´§€£\u00a0")
+_PUNCTUATION = set("‘’“”„–—…«»¡¿°·©®™×№´§€£•½²\u00a0")
+_VOWELS = "аеёиоуыэюяіїє"
+_UNSPEAKABLE = re.compile(f"^[ъыь]|[^{_VOWELS}]{{6}}|[{_VOWELS}йъь][ъыь]|[жшчщ][ыя]|ъ[^еёюя]|[^{_VOWELS}]й")
+_CLUMSY = re.compile(f"[^{_VOWELS}]{{3}}|[{_VOWELS}]{{3}}|^[^{_VOWELS}]{{2}}.?.?$|[^{_VOWELS}ь]{{2}}$|^й")
+_SHORT_RUSSIAN_WORD = re.compile(
+    "[мтвб]ы|о[нтбх]|д[аои]|н[аеоуи]|и[зхм]|за|[пвскт]о|т[аеу]|е[йеё]|у[жм]|же|[лб]и|[аэ]х|[яа]д|юг"
+)
+# Half-width kana are unlikely one by one, but a run of them with no kanji in it is a word.
+_HALF_WIDTH_WORD = re.compile("[ｱ-ﾜ][ｦ-ﾟ]{2,}")
 
 
 def decode_legacy(fields: Sequence[bytes], encoding: str | None = None) -> list[str]:
     """Decode the fields of one file alike: as UTF-8 if they are, else in `encoding`, else by the best guess."""
-    for candidate in filter(None, ("utf-8", encoding)):
-        if (texts := _decoded(fields, candidate)) is not None:
-            return texts
+    if (texts := _decoded(fields, "utf-8")) is not None and not _is_chinese_read_as_utf8(" ".join(texts)):
+        return texts
+    if encoding and (texts := _decoded(fields, encoding)) is not None:
+        return texts
     readings = [(fit, texts) for name, fit in _CODE_PAGES.items() if (texts := _decoded(fields, name)) is not None]
     if not readings:
         return [field.decode("cp1252", "replace") for field in fields]
@@ -26,15 +36,17 @@ def decode_legacy(fields: Sequence[bytes], encoding: str | None = None) -> list[
 
 def decode_lines(content: bytes, encoding: str | None = None) -> list[str]:
     """The lines of a text file in any Unicode form or code page."""
-    if wide := _wide_encoding(content):
-        content = content.decode(wide, "replace").encode()
-    elif content.startswith(codecs.BOM_UTF8) and not _decoded([content], "utf-8"):
-        content = content.removeprefix(codecs.BOM_UTF8)
     # DOS ends a file with Ctrl-Z.
-    lines = content.replace(b"\0", b"").rstrip(b"\x1a").splitlines()
+    if wide := _wide_encoding(content):
+        return re.split("\r\n?|\n", re.sub("[\0\x1a\ufeff]", "", content.decode(wide, "replace")))
+    lines = [line.removeprefix(codecs.BOM_UTF8) for line in content.translate(None, b"\0\x1a").splitlines()]
     foreign = [line for line in dict.fromkeys(lines) if not line.isascii()]
-    decoded = dict(zip(foreign, decode_legacy(foreign, encoding), strict=True))
-    return [decoded[line].replace("\ufeff", "") if line in decoded else line.decode() for line in lines]
+    # One line that was edited in another program must not spoil the rest.
+    legacy = [line for line in foreign if not _decoded([line], "utf-8")]
+    if not content.startswith(codecs.BOM_UTF8) and len(legacy) >= len(foreign) / 2:
+        legacy = foreign
+    decoded = dict(zip(legacy, decode_legacy(legacy, encoding), strict=True))
+    return [decoded.get(line) or line.decode("utf-8", "replace") for line in lines]
 
 
 def readable_name(name: str, encoding: str | None = None) -> str:
@@ -67,6 +79,17 @@ def _decoded(fields: Sequence[bytes], encoding: str) -> list[str] | None:
     return texts
 
 
+def _is_chinese_read_as_utf8(text: str) -> bool:
+    """A short name in GBK can happen to be valid UTF-8, but then it changes alphabet from one letter to the next."""
+    if text.isascii() or max(text) > "\u07ff":
+        return False
+    runs = re.findall("[\u00c0-\u07ff]{2,}", text)
+    if not all(re.fullmatch(b"(?:[\xc3-\xd7][\xa1-\xbf])+", run.encode()) for run in runs):
+        return False
+    alphabets = ({unicodedata.name(letter, "?").split()[0] for letter in run} for run in runs)
+    return any(len(names - {"COMBINING", "MODIFIER"}) > 1 for names in alphabets)
+
+
 def _mean_fit(text: str, letter_fit: Callable[[str, str], float]) -> float:
     """The mean over all characters beyond ASCII of how well each fits in its word."""
     fits = [letter_fit(letter, word) for word in _WORD.findall(text) for letter in word if not letter.isascii()]
@@ -87,18 +110,30 @@ def _is_cased_like_a_word(word: str) -> bool:
 def _latin(letter: str, word: str) -> float:
     accented = sum(not other.isascii() for other in word)
     if len(word) == 1:
-        return 0.85 if letter in "àÀèÈéÉíÍáÁåÅóÓ" else 0.3
+        return 0.85 if letter in "àÀèÈéÉíÍáÁåÅóÓôÔøØöÖºª" else 0.3
+    if word.lower() in ("þú", "þá", "þó", "þær", "það", "çà"):
+        return 1.0
     if accented == len(word) or (accented > 2 and accented > len(word) / 2):
         return 0.1
+    # These letters are rare in Western names, and their bytes start common characters in Shift-JIS.
+    if letter in "ƒˆ" or (letter in "ŠŒŽšœž" and len(word) < 3):
+        return 0.3
     return 1.0 if _is_cased_like_a_word(word) else 0.5
 
 
 def _cyrillic(letter: str, word: str) -> float:
+    lower = word.lower()
     if _has_ascii(word) or letter.lower() not in "абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґў":
         return 0.0
-    if not _is_cased_like_a_word(word) or word[0].lower() in "ъыь" or re.search("[^аеёиоуыэюяії]{6}", word.lower()):
+    if not _is_cased_like_a_word(word) or _UNSPEAKABLE.search(lower):
         return 0.2
-    return 0.95 if len(word) > 2 and not word.isupper() else 0.8
+    if len(word) == 1:
+        return 0.8 if lower in "авикосуяжбзійє" else 0.5
+    if len(word) == 2:
+        return 0.95 if _SHORT_RUSSIAN_WORD.fullmatch(lower) else 0.6
+    if word.isupper():
+        return 0.8 if _CLUMSY.search(lower) else 0.92
+    return 0.95
 
 
 def _double_byte(encoding: str, common_leads: range, kana_fit: float) -> Callable[[str, str], float]:
@@ -109,9 +144,13 @@ def _double_byte(encoding: str, common_leads: range, kana_fit: float) -> Callabl
             return kana_fit
         code = letter.encode(encoding)
         if len(code) == 1:
-            return 0.25
+            return 0.55 if _HALF_WIDTH_WORD.fullmatch(word) else 0.1
         if code[0] not in common_leads or (encoding == "gbk" and code[1] < 0xA1):
-            return 0.75 if "\uff21" <= letter <= "\uff5a" else 0.3
+            if "\uff21" <= letter <= "\uff5a" or letter == "々":
+                return 0.75
+            # Traditional Chinese lies outside GBK's everyday block, but in that of Big5.
+            traditional = encoding == "gbk" and b"\xa4" <= letter.encode("big5", "ignore") < b"\xc7"
+            return 0.7 if traditional and not _has_ascii(word) else 0.3
         lone_among_latin = _has_ascii(word) and sum(not other.isascii() for other in word) == 1
         return 0.5 if lone_among_latin else 0.9
 

@@ -12,7 +12,8 @@ _DASH = re.compile(r"\s+[-–—]\s+")
 _YEAR_FIRST = re.compile(r"[(\[]?((?:19|20)\d\d)(?:[)\]]\s*-?|\s+-|\.)\s*(\S.*)")
 _YEAR_LAST = re.compile(r"(.*\S)\s*[(\[]((?:19|20)\d\d)[)\]]")
 _STORAGE = re.compile(
-    r"(?:my |new |all |itunes )?(?:music|musik|musique|m[uú]sica|музыка|音乐|ミュージック|audio|media|songs|tracks|albums"
+    r"(?:my |new |all |itunes )?(?:music|musik|musique|m[uú]sica|музыка|音乐|ミュージック"
+    r"|audio|media|songs|tracks|albums"
     r"|artists|singles|library|collection|downloads?|desktop|documents|incoming|unsorted|misc|rips|recordings|folder"
     r"|mp3s?|flacs?|wav|lossless|itunes|dropbox|onedrive|backups?|shared?|public|data|files|games|scratch|work|temp"
     r"|unknown(?: artist| album)?|compilations|classical|jazz|rock|pop|soundtracks|podcasts|audiobooks"
