@@ -54,7 +54,6 @@ def remux(source, target, *, cover_first=False, **options):
     with av.open(source) as old, av.open(target, "w", options=options) as new:
         if cover_first:
             cover = new.add_stream("mjpeg", width=16, height=16, pix_fmt="yuvj420p")
-            cover.disposition = av.stream.Disposition.attached_pic
         stream = new.add_stream_from_template(old.streams.audio[0])
         if cover_first:
             new.mux(cover.encode(av.VideoFrame(16, 16, "yuvj420p")) + cover.encode(None))

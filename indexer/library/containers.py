@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 _CHUNK_BYTES = 2**20
+_ASF_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
 _ID3V1_BYTES = 128
 _ID3V2_HEADER = re.compile(rb"ID3[\2-\4]\0[\0\x10\x20\x40\x50\x60\x80\x90\xc0][\0-\x7f]{4}(?:[A-Z][A-Z0-9]{2}|\0\0)")
 _OGG_HEADER_BYTES, _LARGEST_OGG_PAGE_BYTES = 27, 65307
@@ -69,6 +70,10 @@ def lacks_its_end(file: BinaryIO, form: str) -> bool:
     if form == "ogg":
         page = _last_ogg_page(file, size)
         return not page or not page[5] & _OGG_LAST_PAGE
+    if form == "dsf":
+        return int.from_bytes(_read(file, 12, 8), "little") > size
+    if form == "asf" and (place := _read(file, 0, _CHUNK_BYTES).find(_ASF_PROPERTIES)) > 0:
+        return int.from_bytes(_read(file, place + 40, 8), "little") > size
     position = 12
     while form in ("wav", "aiff") and len(header := _read(file, position, 8)) == 8:
         length = int.from_bytes(header[4:], "little" if form == "wav" else "big")

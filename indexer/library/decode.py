@@ -29,7 +29,7 @@ _MOST_VALUES_PER_BLOCK = 2**22
 # Float files may exceed full scale, but values far beyond it are damage, and would overflow once squared.
 _LARGEST_SAMPLE = 1e6
 # By how much the length that a format states may exceed that of a whole file, through padding and rounding.
-_SLACK_S = {"flac": 0.01, "wv": 0.01, "ape": 0.01, "tta": 0.01, "dsf": 0.1, "mp3": 0.2, "mov": 0.5, "asf": 1.0}
+_SLACK_S = {"flac": 0.01, "wv": 0.01, "ape": 0.01, "tta": 0.01, "mp3": 0.2, "ogg": 0.2, "mov": 0.5}
 _CUT_OFF = "the end is cut off or damaged; what comes before it was kept"
 _NO_INDEX = "its index (the moov atom) is missing, as when a download or recording is cut short; copy it again"
 _SNIFFED_BYTES = 4096

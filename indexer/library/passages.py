@@ -40,8 +40,8 @@ def _blocks_from(path: Path, start_s: float) -> Iterator[tuple[int, Samples]]:
     position: int | None = 0
     for (container, stream), is_alone in audio_links(path):
         origin_s = float((stream.start_time or 0) * (stream.time_base or 0))
-        # Each link of a chain keeps its own time, so a chain is read from its start.
-        if start_s > 0 and is_alone:
+        # Each link of a chain keeps its own time, and bare AAC is timed by its first rate: neither can seek.
+        if start_s > 0 and is_alone and container.format.name != "aac":
             with suppress(av.FFmpegError):
                 container.seek(int((origin_s + start_s) * av.time_base))
                 position = None

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from indexer.analysis.framing import chunks
+from indexer.analysis.musicality import is_music
 from indexer.analysis.pitch import BINS_PER_NOTE, LOWEST_NOTE, PITCH_RATE_HZ, PitchSpectrum, fold_octaves
 from indexer.analysis.results import Floats
 from indexer.analysis.spectra import Spectra
@@ -56,8 +57,8 @@ def peakiness(pitch: PitchSpectrum) -> Floats:
 
 
 def is_pitched(spectra: Spectra) -> bool:
-    """Whether a fair part of the track has notes in it, and not only silence, noise or a blip."""
-    if not sounding_frames(spectra).any():
+    """Whether a fair part of the track has notes in it, and not only silence, noise, speech or a blip."""
+    if not sounding_frames(spectra).any() or not is_music(spectra):
         return False
     windows = peakiness(spectra.pitch)
     audible = windows[windows > _LEAST_PEAKINESS / 10]

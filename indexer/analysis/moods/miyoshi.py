@@ -7,6 +7,7 @@ from scipy.special import expit
 
 from indexer import trained
 from indexer.analysis.moods.excerpts import Excerpts
+from indexer.analysis.musicality import is_music
 from indexer.analysis.results import Floats, Moods
 from indexer.analysis.spectra import Spectra
 
@@ -33,7 +34,7 @@ def scale_features(features: Floats, low: Floats, high: Floats) -> Floats:
 
 def score_moods(spectra: Spectra, excerpts: Excerpts | None) -> Moods | None:
     """Score each excerpt, and the track by their mean log odds. This method needs nothing more from the spectra."""
-    if excerpts is None:
+    if excerpts is None or not is_music(spectra):
         return None
     log_odds = MoodModel(**trained.load(PARAMETERS)).log_odds(excerpts.features)
     return Moods(expit(log_odds.mean(axis=0)), excerpts.times_s, expit(log_odds))
