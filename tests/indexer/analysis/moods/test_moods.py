@@ -92,9 +92,15 @@ def test_silence_and_blips_have_no_mood(samples):
 
 @pytest.mark.parametrize(
     "samples",
-    [sine(5), sine(20, 30), np.ones(20 * SAMPLE_RATE), np.arange(20 * SAMPLE_RATE) % (2 * SAMPLE_RATE) == 0],
-    ids=["shortest", "hum", "offset", "clicks"],
+    [sine(5), np.arange(20 * SAMPLE_RATE) % (2 * SAMPLE_RATE) == 0],
+    ids=["shortest", "clicks"],
 )
 def test_odd_sounds_get_scores_in_range(samples):
     moods = moods_of(samples)
     assert ((moods.course >= 0) & (moods.course <= 1)).all()
+
+
+@pytest.mark.parametrize("samples", [sine(20, 30), np.ones(20 * SAMPLE_RATE)], ids=["hum", "offset"])
+def test_what_is_not_music_has_finite_features_but_no_mood(samples):
+    assert np.isfinite(base_of(samples)).all()
+    assert moods_of(samples) is None
