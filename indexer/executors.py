@@ -1,19 +1,13 @@
 """Running jobs in worker processes, where a crash or a hang costs only its own job."""
 
-import multiprocessing
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from pebble import ProcessExpired, ProcessPool
-
-from indexer import worker
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
 from indexer.stages import Recipe
-from models.errors import SabiError
 
 Item = TypeVar("Item")
 
@@ -35,6 +29,10 @@ class Failed:
     """The file may be sound, so the next run tries it again."""
 
 
+class WorkerDiedError(Exception):
+    """Its argument is the process's exit code, if that is known."""
+
+
 class Executor(Protocol):
     workers: int
 
@@ -42,32 +40,6 @@ class Executor(Protocol):
 
     def close(self) -> None:
         """Stop at once, abandoning what still runs."""
-
-
-class LocalExecutor:
-    """Processes on this machine. They start with the first job, so a run with nothing to do starts none."""
-
-    def __init__(self, workers: int | None = None) -> None:
-        self.workers = workers or available_cores()
-        self._pool: ProcessPool | None = None
-
-    def submit(self, call: Call) -> Future[Any]:
-        if self._pool is None:
-            os.environ.update(worker.environment())
-            # Forking is unsafe beside the server's threads and the OpenMP runtimes, and absent on Windows.
-            context = multiprocessing.get_context("spawn")
-            self._pool = ProcessPool(self.workers, initializer=worker.start, context=context)
-        return self._pool.schedule(worker.run, [call.function, call.argument, call.recipe], timeout=call.timeout_s)
-
-    def close(self) -> None:
-        if self._pool is not None:
-            self._pool.stop()
-            self._pool.join()
-            self._pool = None
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_order(
@@ -95,10 +67,8 @@ def _finish(item: Item, future: Future[Any]) -> tuple[Item, Any]:
         return item, Failed("reading it took far too long and was stopped; the file may be damaged")
     except MemoryError:
         return item, Failed("there was not enough memory for it; try again with fewer --jobs and --retry-failed")
-    except ProcessExpired as error:
-        reason = f"the worker died (exit code {error.exitcode}): the file may be damaged, or memory ran out"
-        return item, Failed(reason)
-    except BrokenExecutor as error:
-        raise SabiError(f"The workers have stopped ({error}). Nothing is lost: run the command again.") from error
+    except WorkerDiedError as error:
+        code = "" if error.args[0] is None else f" (exit code {error.args[0]})"
+        return item, Failed(f"the worker died{code}: the file may be damaged, or memory ran out")
     except Exception as error:
         return item, Failed(f"unexpected {type(error).__name__}: {error}", passing=isinstance(error, OSError))

@@ -13,9 +13,9 @@ from app.cli.progress import shown_report
 from app.cli.serve import ServerOptions, server_options, serving, wait_until_stopped
 from app.clock import clock
 from app.search.chord_survey import refresh_surveys
-from indexer.executors import LocalExecutor
 from indexer.library.scan import resolve_folders
 from indexer.pipeline import index_library
+from indexer.processes import LocalExecutor
 from indexer.report import Report
 from indexer.settings import code_page, load_settings, save_settings
 from models.catalogue import open_catalogue

@@ -38,7 +38,7 @@ def parse_passage(text: str, score: Score) -> Span:
 def compare_now(catalogue: Catalogue) -> None:
     """Redo the comparisons that a decision made stale."""
     from app.cli.progress import shown_report
-    from indexer.executors import LocalExecutor
+    from indexer.processes import LocalExecutor
     from indexer.works.comparing import compare_pending
 
     with closing(LocalExecutor()) as executor, shown_report() as report:

@@ -9,7 +9,8 @@ from typing import Any
 
 from flask import Flask, current_app
 
-from indexer.executors import Call, Executor, LocalExecutor
+from indexer.executors import Call, Executor
+from indexer.processes import LocalExecutor
 from indexer.report import Report
 from models.catalogue import Catalogue
 from models.errors import SabiError

@@ -15,8 +15,9 @@ import pytest
 from sqlalchemy import event, text
 
 from app.search import search
-from indexer.executors import Call, LocalExecutor
+from indexer.executors import Call
 from indexer.pipeline import index_library, sole_indexer
+from indexer.processes import LocalExecutor
 from models.catalogue import open_catalogue
 from models.errors import CatalogueError
 from tests.libraries import exported, index, run, run_json, write_song
@@ -141,7 +142,7 @@ def test_a_second_indexer_is_told(catalogue, music):
 def test_a_full_disk_stops_the_run_and_leaves_a_sound_database(catalogue, songs):
     def limit_size(connection, _):
         (pages,) = connection.execute("PRAGMA page_count").fetchone()
-        connection.execute(f"PRAGMA max_page_count = {pages + 12}")
+        connection.execute(f"PRAGMA max_page_count = {pages + 2}")
 
     catalogue.engine.dispose()
     event.listen(catalogue.engine, "connect", limit_size)

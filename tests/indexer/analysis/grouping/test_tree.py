@@ -39,3 +39,19 @@ def test_a_chain_is_flattened_and_keeps_its_leaves():
     starts_s, depths = zip(*leaves(build_tree(np.arange(501.0), range(1, 500)), 1), strict=True)
     assert list(starts_s) == list(range(500))
     assert max(depths) == MAX_DEPTH
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_children_tile_their_parent_in_any_order_of_merging(seed):
+    def leaves(group):
+        if group.children:
+            assert len(group.children) >= 2
+            edges_s = [child.start_s for child in group.children] + [group.end_s]
+            assert edges_s == [group.start_s] + [child.end_s for child in group.children]
+        return [leaf for child in group.children for leaf in leaves(child)] or [group.start_s]
+
+    rng = np.random.default_rng(seed)
+    edges_s = np.cumsum(rng.uniform(0.01, 2, rng.integers(2, 200)))
+    assert (
+        leaves(build_tree(edges_s, rng.permutation(np.arange(1, len(edges_s) - 1)).tolist())) == edges_s[:-1].tolist()
+    )

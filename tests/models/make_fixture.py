@@ -1,0 +1,70 @@
+"""Saves a small catalogue of today's schema, which every later version must open.
+
+python -m tests.models.make_fixture
+"""
+
+import json
+import lzma
+import os
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from indexer.demo import quartet
+from indexer.demo.files import write_audio
+from indexer.demo.synth import SAMPLE_RATE
+from models import Base, SavedSearch
+from models.catalogue import open_catalogue
+from models.upgrade import known_revisions
+from tests.libraries import exported, index, run, run_json, write_song
+
+RELEASES = Path(__file__).parent / "releases"
+
+
+def documents():
+    return {
+        "tracks": exported(),
+        "works": run_json("works"),
+        "compare": run_json("compare", 1),
+        "status": run_json("status"),
+    }
+
+
+def fill(catalogue, music):
+    for number in range(3):
+        write_song(music / f"song {number}.flac", number, tags={"artist": "Synthé", "date": "1994"})
+    for number, reading in enumerate(quartet.READINGS[:2]):
+        played = quartet.perform(reading, SAMPLE_RATE)[: 30 * SAMPLE_RATE]
+        write_audio(music / f"quartet {number}.flac", played, SAMPLE_RATE)
+    quartet.write_score(music / "quartet.mid")
+    (music / "broken.mp3").touch()
+    index(catalogue, music)
+    (music / "song 2.flac").unlink()
+    for words in (("index", music, "--exclude", "*.wav"), ("rename", 1, "Chosen title")):
+        assert run(*words).exit_code == 0
+    with catalogue.writing() as session:
+        session.add(SavedSearch(query="calm"))
+
+
+def main():
+    with TemporaryDirectory() as scratch:
+        os.environ["SABI_HOME"] = f"{scratch}/home"
+        catalogue, music = open_catalogue(), Path(scratch, "music").resolve()
+        fill(catalogue, music)
+        with closing(sqlite3.connect(catalogue.home / "sabi.db", isolation_level=None)) as database:
+            for table in Base.metadata.tables.values():
+                if "path" in table.c:
+                    database.execute(f"UPDATE {table.name} SET path = replace(path, ?, '/music')", [str(music)])
+            database.execute(
+                "UPDATE track_texts SET anywhere = replace(anywhere, ?, '')",
+                [music.parent.name.replace("_", " ").strip()],
+            )
+            database.execute("VACUUM INTO ?", [f"{scratch}/copy.db"])
+        stem = RELEASES / f"schema-{known_revisions()[-1]}"
+        stem.with_suffix(".db.xz").write_bytes(lzma.compress(Path(scratch, "copy.db").read_bytes()))
+        stem.with_suffix(".json.xz").write_bytes(lzma.compress(json.dumps(documents()).encode()))
+
+
+if __name__ == "__main__":
+    main()

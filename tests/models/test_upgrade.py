@@ -1,0 +1,106 @@
+import json
+import lzma
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from models import upgrade
+from models.catalogue import open_catalogue
+from tests.libraries import run, run_json
+from tests.models.make_fixture import RELEASES, documents
+
+FIXTURES = sorted(RELEASES.glob("*.db.xz"))
+NEXT_MIGRATION = """
+from alembic import op
+
+revision, down_revision = "9999", "{head}"
+
+
+def upgrade():
+    with op.batch_alter_table("tracks", recreate="always", table_kwargs={{"sqlite_autoincrement": True}}):
+        pass
+    {then}
+"""
+
+
+def restore(fixture, tmp_path, monkeypatch):
+    monkeypatch.setenv("SABI_HOME", str(tmp_path))
+    monkeypatch.delenv("SABI_DATABASE_URL", raising=False)
+    (tmp_path / "sabi.db").write_bytes(lzma.decompress(fixture.read_bytes()))
+    return tmp_path / "sabi.db"
+
+
+def row_counts(path):
+    with closing(sqlite3.connect(path)) as database:
+        assert database.execute("PRAGMA foreign_key_check").fetchall() == []
+        tables = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+        return {name: database.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for (name,) in tables}
+
+
+def assert_contains(now, then, place=""):
+    """A later release may add fields, but keeps every old one."""
+    if isinstance(then, dict):
+        for name, value in then.items():
+            assert_contains(now[name], value, f"{place}.{name}")
+    elif isinstance(then, list):
+        for number, pair in enumerate(zip(now, then, strict=True)):
+            assert_contains(*pair, f"{place}[{number}]")
+    else:
+        assert now == pytest.approx(then, abs=0.11 if "curves" in place else 1e-6), place
+
+
+def add_migration(tmp_path, monkeypatch, then="pass"):
+    script = NEXT_MIGRATION.format(head=upgrade.known_revisions()[-1], then=then)
+    monkeypatch.setattr(upgrade, "MIGRATIONS", shutil.copytree(upgrade.MIGRATIONS, tmp_path / "migrations"))
+    (upgrade.MIGRATIONS / "versions" / "9999_next.py").write_text(script)
+
+
+@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: path.name)
+def test_a_released_catalogue_opens_whole(fixture, tmp_path, monkeypatch):
+    restore(fixture, tmp_path, monkeypatch)
+    then = json.loads(lzma.decompress(fixture.with_name(fixture.name.replace(".db", ".json")).read_bytes()))
+    assert_contains(documents(), then)
+    assert run_json("search", "synthe year:1994 chords:1")["total"] == 2
+    assert run_json("similar", 3)["results"][0]["id"] == 4
+
+
+def test_todays_schema_has_a_fixture():
+    assert FIXTURES[-1].name == f"schema-{upgrade.known_revisions()[-1]}.db.xz"
+
+
+def test_rebuilding_a_table_keeps_its_children_and_leaves_a_backup(tmp_path, monkeypatch):
+    path = restore(FIXTURES[-1], tmp_path, monkeypatch)
+    before = row_counts(path)
+    add_migration(tmp_path, monkeypatch)
+    open_catalogue().engine.dispose()
+    (backup,) = tmp_path.glob("sabi.db.schema-*.bak")
+    assert row_counts(path) == row_counts(backup) == before
+    assert before["chord_segments"] and before["note_balances"]
+
+
+def test_a_migration_that_breaks_off_changes_nothing(tmp_path, monkeypatch):
+    path = restore(FIXTURES[-1], tmp_path, monkeypatch)
+    before = row_counts(path)
+    add_migration(tmp_path, monkeypatch, then="op.drop_table('sections'); raise KeyboardInterrupt")
+    with pytest.raises(KeyboardInterrupt):
+        open_catalogue()
+    assert row_counts(path) == before
+
+
+@pytest.mark.parametrize("words", [("status",), ("index", "."), ("prune",)])
+def test_a_newer_catalogue_is_refused_untouched(tmp_path, monkeypatch, words):
+    path = restore(FIXTURES[-1], tmp_path, monkeypatch)
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("UPDATE alembic_version SET version_num = '9999'")
+    before = path.read_bytes()
+    result = run(*words)
+    assert (result.exit_code, "newer release" in result.stderr, path.read_bytes()) == (1, True, before)
+
+
+def test_a_file_that_is_no_database_is_named_and_kept(tmp_path, monkeypatch):
+    path = restore(FIXTURES[-1], tmp_path, monkeypatch)
+    path.write_text("my notes " * 100)
+    result = run("status")
+    assert (result.exit_code, str(path) in result.stderr, path.read_text()[:8]) == (1, True, "my notes")
