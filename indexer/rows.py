@@ -8,7 +8,7 @@ import numpy as np
 
 import models
 from indexer.analysis.harmony import PITCH_NAMES, Key
-from indexer.analysis.results import MOODS, ChordSegment, Group, Grouping, Moods, Outline, Pulse, Refrain, Span, Times
+from indexer.analysis.results import MOODS, ChordSegment, Group, Grouping, Moods, Outline, Pulse, Refrain, Span, Times, Tonality,
 
 Row = tuple[type[models.Base], dict[str, Any]]
 
@@ -44,8 +44,8 @@ def _pulse(pulse: Pulse) -> Iterator[Row]:
     yield models.Beats, {"beats_ms": _milliseconds(pulse.beats_s), "downbeats_ms": _milliseconds(pulse.downbeats_s)}
 
 
-def _key(key: Key) -> Iterator[Row]:
-    yield models.Track, {"key_tonic": key.tonic, "key_mode": key.mode}
+def _key(tonality: Tonality) -> Iterator[Row]:
+    yield models.Track, {"key_tonic": tonality.key.tonic, "key_mode": tonality.key.mode}
 
 
 def _chords(segments: tuple[ChordSegment, ...]) -> Iterator[Row]:

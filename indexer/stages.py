@@ -27,12 +27,12 @@ class Method:
         return [name.removesuffix("?") for name in self.inputs]
 
 
-# In the order of running. A stage's first method is its default.
+# In the order of running. A stage's first method is its default, and its last is the paper's.
 STAGES: dict[str, tuple[Method, ...]] = {
     "outline": (Method("rms", 1, "outline:draw_outline"),),
     "pulse": (Method("ellis", 1, "pulse.ellis:track_pulse"),),
     "chords": (Method("hiraga", 1, "chords.hiraga:recognise_chords", ("pulse?",)),),
-    "key": (Method("profiles", 1, "key.profiles:estimate_key", ("chords?",)),),
+    "key": (Method("profiles", 1, "key.profiles:estimate_tonality", ("chords?",)),),
     "texture": (Method("sawada", 1, "texture:measure_texture", ("pulse?",)),),
     "grouping": (Method("sawada", 1, "grouping.sawada:find_grouping", ("texture",)),),
     "refrain": (Method("fujikawa", 1, "refrain.fujikawa:find_refrain", ("pulse?",)),),

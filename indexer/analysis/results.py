@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.harmony import NO_CHORD, Chord
+from indexer.analysis.harmony import NO_CHORD, Chord, Key
 
 Floats = NDArray[np.float32]
 Times = NDArray[np.float64]
@@ -35,6 +35,18 @@ class ChordSegment(Span):
     @property
     def label(self) -> str:
         return self.chord.label if self.chord else NO_CHORD
+
+
+@dataclass(frozen=True)
+class KeySegment(Span):
+    key: Key
+
+
+@dataclass(frozen=True)
+class Tonality:
+    key: Key
+    segments: tuple[KeySegment, ...] = ()
+    """Empty unless the key changes; then they tile the track."""
 
 
 @dataclass(frozen=True)

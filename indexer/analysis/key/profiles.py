@@ -9,7 +9,7 @@ from indexer import trained
 from indexer.analysis.chords.chroma import E2, chromagram, is_pitched, sounding_frames
 from indexer.analysis.chords.templates import TRIADS, transposition, triad_index
 from indexer.analysis.harmony import Key
-from indexer.analysis.results import ChordSegment, Floats
+from indexer.analysis.results import ChordSegment, Floats, Tonality
 from indexer.analysis.spectra import Spectra
 
 KEYS = tuple(Key(tonic, mode) for mode in ("major", "minor") for tonic in range(12))
@@ -29,6 +29,11 @@ _MINOR_BONUS = 0.05 * np.array([key.mode == "minor" for key in KEYS])
 _LEAST_CONTRAST = 0.1
 # Above this mean cosine between the frames and their average, one sound is held throughout.
 _DRONE_COSINE = 0.98
+
+
+def estimate_tonality(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> Tonality | None:
+    key = estimate_key(spectra, chords)
+    return key and Tonality(key)
 
 
 def estimate_key(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> Key | None:
