@@ -34,6 +34,7 @@ STAGES: dict[str, tuple[Method, ...]] = {
     "chords": (Method("hiraga", 1, "chords.hiraga:recognise_chords", ("pulse?",)),),
     "key": (Method("profiles", 1, "key.profiles:estimate_tonality", ("chords?",)),),
     "texture": (Method("sawada", 1, "texture:measure_texture", ("pulse?",)),),
+    "form": (Method("repeats", 1, "form.sections:find_form", ("pulse?",)),),
     "grouping": (Method("sawada", 1, "grouping.sawada:find_grouping", ("texture",)),),
     "refrain": (Method("fujikawa", 1, "refrain.fujikawa:find_refrain", ("pulse?",)),),
     "excerpts": (Method("miyoshi", 1, "moods.excerpts:describe_excerpts"),),
