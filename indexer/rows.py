@@ -7,8 +7,20 @@ from typing import Any
 import numpy as np
 
 import models
-from indexer.analysis.harmony import PITCH_NAMES, Key
-from indexer.analysis.results import MOODS, ChordSegment, Group, Grouping, Moods, Outline, Pulse, Refrain, Span, Times, Tonality,
+from indexer.analysis.harmony import PITCH_NAMES
+from indexer.analysis.results import (
+    MOODS,
+    ChordSegment,
+    Group,
+    Grouping,
+    Moods,
+    Outline,
+    Pulse,
+    Refrain,
+    Span,
+    Times,
+    Tonality,
+)
 
 Row = tuple[type[models.Base], dict[str, Any]]
 
