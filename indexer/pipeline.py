@@ -38,7 +38,7 @@ def index_library(
 ) -> Report:
     """Bring the catalogue up to date with `folders`. Tracks elsewhere are left alone."""
     roots = resolve_folders(folders)
-    return _index(catalogue, roots, executor, report or Report(), recipe or Recipe.default(), retry_failed)
+    return _index(catalogue, roots, executor, report or Report(), recipe, retry_failed)
 
 
 def rescan_library(catalogue: Catalogue, executor: Executor) -> Report:
@@ -46,16 +46,22 @@ def rescan_library(catalogue: Catalogue, executor: Executor) -> Report:
     with catalogue.reading() as session:
         folders = session.scalars(select(LibraryFolder.path)).all()
     roots = sorted(folder for folder in folders if not is_inside(folder, folders))
-    return _index(catalogue, roots, executor, Report(), Recipe.default(), retry_failed=False)
+    return _index(catalogue, roots, executor, Report(), None, retry_failed=False)
 
 
 def _index(
-    catalogue: Catalogue, roots: list[str], executor: Executor, report: Report, recipe: Recipe, retry_failed: bool
+    catalogue: Catalogue,
+    roots: list[str],
+    executor: Executor,
+    report: Report,
+    recipe: Recipe | None,
+    retry_failed: bool,
 ) -> Report:
     with sole_indexer(catalogue), published(report, catalogue.home):
         report.begin("Scanning")
         with catalogue.reading() as session:
             settings = load_settings(session)
+        recipe = recipe or settings.recipe
         # The data folder may lie inside the library, and its cache holds audio.
         scan = scan_folders(roots, Exclusion(settings.excluded, [catalogue.home]), settings.tag_encoding)
         with catalogue.reading() as session:

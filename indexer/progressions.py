@@ -10,7 +10,8 @@ from sqlalchemy import delete, insert, select
 from sqlalchemy.orm import Session
 
 from indexer.analysis.harmony import QUALITIES
-from models import ChordLine, ChordSegment, Progression, RefrainOccurrence, Track
+from indexer.keys import key_finder
+from models import ChordLine, ChordSegment, Progression, RefrainOccurrence
 from models.progressions import ChordIndexStamp
 
 TRIADS = ("maj", "min", "dim", "aug", "sus2", "sus4")
@@ -72,7 +73,7 @@ def spell(root_or_degree: int, triad: int) -> str:
 
 def read_runs(session: Session, track_id: int) -> list[Run]:
     """The track's chord changes, split where the chords stop."""
-    tonic, mode = session.execute(select(Track.key_tonic, Track.key_mode).where(Track.id == track_id)).one()
+    key_at = key_finder(session, track_id)
     segments = session.execute(
         select(ChordSegment.start_s, ChordSegment.end_s, ChordSegment.root, ChordSegment.quality, ChordSegment.bass)
         .where(ChordSegment.track_id == track_id)
@@ -82,7 +83,8 @@ def read_runs(session: Session, track_id: int) -> list[Run]:
     for start_s, end_s, root, quality, bass in segments:
         if root is None or quality is None:
             continue
-        degree = UNKNOWN_DEGREE if tonic is None else (root - tonic) % 12 + MINOR_DEGREES * (mode == "minor")
+        key = key_at((start_s + end_s) / 2)
+        degree = UNKNOWN_DEGREE if key is None else (root - key.tonic) % 12 + MINOR_DEGREES * (key.mode == "minor")
         step = Step(root, triad_number(quality), degree, colour_of(quality, bass or 0), start_s, end_s)
         if not runs or start_s - runs[-1][-1].end_s > _LONGEST_REST_S:
             runs.append([step])

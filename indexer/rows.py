@@ -58,6 +58,8 @@ def _pulse(pulse: Pulse) -> Iterator[Row]:
 
 def _key(tonality: Tonality) -> Iterator[Row]:
     yield models.Track, {"key_tonic": tonality.key.tonic, "key_mode": tonality.key.mode}
+    for position, segment in enumerate(tonality.segments):
+        yield models.KeySegment, {"position": position, **_span(segment), **asdict(segment.key)}
 
 
 def _chords(segments: tuple[ChordSegment, ...]) -> Iterator[Row]:
@@ -116,7 +118,7 @@ STORAGE = {
     "outline": Storage(_outline, (models.Waveform,), ("level_dbfs", "tuning_cents")),
     "pulse": Storage(_pulse, (models.Beats,), ("tempo_bpm", "beats_per_bar")),
     "chords": Storage(_chords, (models.ChordSegment,)),
-    "key": Storage(_key, track_columns=("key_tonic", "key_mode")),
+    "key": Storage(_key, (models.KeySegment,), ("key_tonic", "key_mode")),
     "grouping": Storage(_grouping, (models.GroupingTree, models.Group, models.Section)),
     "refrain": Storage(_refrain, (models.Refrain, models.RefrainOccurrence, models.RefrainEpisode)),
     "moods": Storage(_moods, (models.MoodScores, models.MoodCourse)),

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from indexer.stages import STAGES, Recipe
 from models import Setting
 from models.errors import SabiError
 
@@ -16,6 +17,18 @@ class Settings:
     """Patterns for files and folders to leave out."""
     tag_encoding: str | None = None
     """The code page of tags and cue sheets that are not Unicode; None guesses it for each file."""
+    methods: dict[str, str] = field(default_factory=dict)
+    """The stages that use another method than their default."""
+
+    @property
+    def recipe(self) -> Recipe:
+        named = {
+            stage: method
+            for stage, methods in STAGES.items()
+            for method in methods
+            if method.name == self.methods.get(stage)
+        }
+        return Recipe(Recipe.default().methods | named)
 
 
 def load_settings(session: Session) -> Settings:
@@ -25,6 +38,18 @@ def load_settings(session: Session) -> Settings:
 def save_settings(session: Session, settings: Settings) -> None:
     for name, value in asdict(settings).items():
         session.merge(Setting(name=name, value=value))
+
+
+def choose_methods(chosen: dict[str, str], choice: str) -> dict[str, str]:
+    """Apply `STAGE=NAME` to the choices so far. NAME may be `paper` or `default`, which alone mean every stage."""
+    stage, _, name = choice.rpartition("=")
+    offered = {stage: [method.name for method in methods] for stage, methods in STAGES.items() if len(methods) > 1}
+    if (stage and stage not in offered) or name not in ("paper", "default", *offered.get(stage, ())):
+        listed = "; ".join(f"{stage}={'|'.join(names)}" for stage, names in offered.items())
+        raise SabiError(f"There is no method “{choice}”. Give paper, default, or one of: {listed}.")
+    for one in [stage] if stage else offered:
+        chosen = chosen | {one: offered[one][-1] if name == "paper" else name}
+    return {stage: name for stage, name in chosen.items() if name != "default"}
 
 
 def code_page(name: str) -> str | None:

@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import delete, insert, update
 from sqlalchemy.orm import Session
 
+from indexer.corrections import reapply
 from indexer.executors import Failed
 from indexer.jobs import FileJob, Outcome, TrackAnalysis
 from indexer.library.probe import Part
@@ -88,6 +89,7 @@ def _write_results(session: Session, track: Track, outcomes: dict[str, Outcome])
             setattr(track, name, value)
     for table, rows in batches.items():
         session.connection().execute(insert(table), rows)
+    reapply(session, track, [stage for stage, outcome in outcomes.items() if not outcome.error])
     session.flush()
     if _PROGRESSION_INPUTS & outcomes.keys():
         index_progressions(session, track.id)

@@ -33,6 +33,20 @@ class ChordSegment(Base):
     """Semitones from the root up to the bass note."""
 
 
+class KeySegment(Base):
+    """Only a track whose key changes has these. `tracks` holds its main key."""
+
+    __tablename__ = "key_segments"
+    __table_args__ = CLUSTERED
+
+    track_id: Mapped[TrackKey]
+    position: Mapped[int] = mapped_column(primary_key=True)
+    start_s: Mapped[float]
+    end_s: Mapped[float]
+    tonic: Mapped[int]
+    mode: Mapped[str]
+
+
 class MoodScores(Base):
     __tablename__ = "mood_scores"
 

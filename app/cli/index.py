@@ -2,7 +2,7 @@
 
 import time
 from contextlib import ExitStack, closing
-from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from indexer.library.scan import resolve_folders
 from indexer.pipeline import index_library
 from indexer.processes import LocalExecutor
 from indexer.report import Report
-from indexer.settings import code_page, load_settings, save_settings
+from indexer.settings import Settings, choose_methods, code_page, load_settings, save_settings
 from models.catalogue import open_catalogue
 
 _LISTED_PROBLEMS = 20
@@ -30,6 +30,7 @@ _LISTED_PROBLEMS = 20
 @click.option("--exclude", metavar="PATTERN", multiple=True, help="From now on leave out these, such as '*.wav'.")
 @click.option("--unexclude", metavar="PATTERN", multiple=True, help="Take back an earlier --exclude.")
 @click.option("--tag-encoding", metavar="NAME", help="From now on read old tags in this code page, or 'auto'.")
+@click.option("--method", metavar="STAGE=NAME", multiple=True, help="From now on use this, such as chords=paper.")
 @click.option("--serve", is_flag=True, help="Serve the web app while indexing, and afterwards.")
 @server_options
 def command(
@@ -39,6 +40,7 @@ def command(
     exclude: tuple[str, ...],
     unexclude: tuple[str, ...],
     tag_encoding: str | None,
+    method: tuple[str, ...],
     serve: bool,
     **options: Any,
 ) -> None:
@@ -49,12 +51,12 @@ def command(
     """
     resolve_folders(folders)
     catalogue = open_catalogue()
-    if exclude or unexclude or tag_encoding:
+    if exclude or unexclude or tag_encoding or method:
         with catalogue.writing() as session:
             settings = load_settings(session)
             excluded = [one for one in dict.fromkeys([*settings.excluded, *exclude]) if one and one not in unexclude]
             encoding = code_page(tag_encoding) if tag_encoding else settings.tag_encoding
-            save_settings(session, replace(settings, excluded=excluded, tag_encoding=encoding))
+            save_settings(session, Settings(excluded, encoding, reduce(choose_methods, method, settings.methods)))
     started = time.monotonic()
     with ExitStack() as server:
         if serve:

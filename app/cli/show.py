@@ -47,6 +47,10 @@ def _facts(track: Document) -> Iterator[tuple[str, str]]:
     bars = f", {track['beats_per_bar']} beats to the bar" if track["beats_per_bar"] else ""
     yield "Tempo", f"{track['tempo_bpm']:.0f} bpm{bars}" if track["tempo_bpm"] else "no steady pulse"
     yield "Key", track["key"] or "none"
+    for change in track["key_changes"]:
+        yield "", f"{_times(change)} {change['key']}"
+    if track["corrected"]:
+        yield "Corrected", ", ".join(track["corrected"])
     for place_in_list, (mood, score) in enumerate(sorted((track["moods"] or {}).items(), key=lambda item: -item[1])):
         yield "" if place_in_list else "Moods", f"{mood:<9} {score:.2f} {'#' * round(20 * score)}"
     if refrain := track["refrain"]:

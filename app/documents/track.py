@@ -25,6 +25,8 @@ def track_document(session: Session, track: Track) -> Document:
     return {name: getattr(track, name) for name in _PLAIN_FIELDS} | {
         "work_id": recording and recording.work_id,
         "key": key_name(track),
+        "key_changes": key_changes(session, track.id),
+        "corrected": corrected_subjects(session, track.id),
         "beats_s": beats and (beats.beats_ms / 1000).tolist(),
         "downbeats_s": beats and (beats.downbeats_ms / 1000).tolist(),
         "moods": mood_scores(session.get(models.MoodScores, track.id)),
@@ -34,6 +36,14 @@ def track_document(session: Session, track: Track) -> Document:
         "sections": _labelled(_rows(session, models.Section, track.id)),
         "refrain": _refrain(session, track.id),
     }
+
+
+def corrected_subjects(session: Session, track_id: int) -> list[str]:
+    return sorted(session.scalars(select(models.Correction.subject).filter_by(track_id=track_id)))
+
+
+def key_changes(session: Session, track_id: int) -> list[Document]:
+    return [_span(row) | {"key": Key(row.tonic, row.mode).name} for row in _rows(session, models.KeySegment, track_id)]
 
 
 def key_name(track: Track) -> str | None:

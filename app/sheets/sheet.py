@@ -10,6 +10,7 @@ from app.sheets.bars import SheetSection, fill_bars, into_sections
 from app.sheets.spelling import chord_degree, chord_name
 from indexer.analysis.harmony import Chord, Key
 from indexer.analysis.results import Span
+from indexer.keys import key_finder
 from models import Beats, ChordSegment, RefrainOccurrence, Section, Track
 from models.errors import SabiError
 
@@ -23,6 +24,8 @@ class Sheet:
     key: Key | None
     chords: list[tuple[Span, Chord | None]]
     sections: list[SheetSection]
+    chord_keys: list[Key | None]
+    """The key in which each chord is heard, which differs from `key` after a modulation."""
 
 
 def read_transposition(text: str) -> int:
@@ -44,7 +47,10 @@ def load_sheet(session: Session, track: Track, semitones: int = 0) -> Sheet:
     refrains = session.scalars(select(RefrainOccurrence).where(RefrainOccurrence.track_id == track.id))
     grouped = into_sections(bars, starts, [Span(refrain.start_s, refrain.end_s) for refrain in refrains])
     key = Key(track.key_tonic, track.key_mode) if track.key_tonic is not None and track.key_mode else None
-    return Sheet(track, semitones, key and replace(key, tonic=(key.tonic + semitones) % 12), chords, grouped)
+    key_at = key_finder(session, track.id)
+    keys = [key, *(key_at((span.start_s + span.end_s) / 2) for span, _ in chords)]
+    main_key, *chord_keys = (one and replace(one, tonic=(one.tonic + semitones) % 12) for one in keys)
+    return Sheet(track, semitones, main_key, chords, grouped, chord_keys)
 
 
 def sheet_document(sheet: Sheet) -> Document:
@@ -55,10 +61,10 @@ def sheet_document(sheet: Sheet) -> Document:
             {
                 "start_s": span.start_s,
                 "end_s": span.end_s,
-                "name": chord and chord_name(chord, sheet.key),
-                "degree": chord and sheet.key and chord_degree(chord, sheet.key),
+                "name": chord and chord_name(chord, key),
+                "degree": chord and key and chord_degree(chord, key),
             }
-            for span, chord in sheet.chords
+            for (span, chord), key in zip(sheet.chords, sheet.chord_keys, strict=True)
         ],
         "sections": [
             vars(section) | {"bars": [[vars(cell) for cell in bar] for bar in section.bars]}

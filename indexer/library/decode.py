@@ -68,7 +68,15 @@ def _open_bytes(path: Path) -> Iterator[BinaryIO]:
 def _open_container(source: str | Extract, form: str | None = None) -> InputContainer:
     # The whitelist stops a playlist in disguise from reaching the network.
     options = {"protocol_whitelist": "file"}
-    return av.open(source, "r", format=form, container_options=options, metadata_errors="surrogateescape")
+    # FFmpeg would decode the cover art to learn its size, which for a large picture takes hundreds of megabytes.
+    return av.open(
+        source,
+        "r",
+        format=form,
+        options={"max_pixels": "1"},
+        container_options=options,
+        metadata_errors="surrogateescape",
+    )
 
 
 def _main_stream(container: InputContainer) -> av.AudioStream:

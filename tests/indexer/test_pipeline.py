@@ -8,7 +8,7 @@ from indexer.library import decode
 from indexer.stages import Method, Recipe
 from models import Base, StageRun
 from models.errors import NotFoundError
-from tests.libraries import exported, index, run_json, song, write_song
+from tests.libraries import exported, index, run, run_json, song, write_song
 
 
 def recipe_with(**methods):
@@ -117,3 +117,16 @@ def test_a_track_is_stored_whole_or_not_at_all(catalogue, music, monkeypatch):
 def test_a_folder_that_does_not_exist_is_an_error(catalogue, music):
     with pytest.raises(NotFoundError, match="There is no folder"):
         index(catalogue, music / "typo")
+
+
+def test_the_papers_methods_can_be_chosen_and_are_remembered(catalogue, music):
+    def methods():
+        with catalogue.reading() as session:
+            return dict(session.execute(select(StageRun.stage, StageRun.method)).all())
+
+    assert run("index", music, "--method", "paper", "--method", "moods=default").exit_code == 0
+    write_song(music / "one.flac")
+    assert index(catalogue, music).failed == {}
+    assert [methods()[stage] for stage in ("chords", "refrain", "grouping")] == ["hiraga", "fujikawa", "sawada"]
+    assert methods()["moods"] == Recipe.default().methods["moods"].name
+    assert "chords=" in run("index", music, "--method", "chords=psychic").stderr

@@ -2,12 +2,13 @@
 
 from flask import Blueprint, request
 
+from app.correcting import apply_typed
 from app.documents import Document
 from app.documents.track import track_document
 from app.lookup import track_by_id
 from app.search import similar
 from app.sheets.sheet import load_sheet, read_transposition, sheet_document
-from app.web.context import catalogue, whole_number
+from app.web.context import catalogue, json_field, whole_number
 from models import Waveform
 
 blueprint = Blueprint("tracks_api", __name__, url_prefix="/api")
@@ -36,3 +37,11 @@ def sheet(track_id: int) -> Document:
     semitones = read_transposition(request.args.get("transpose", ""))
     with catalogue().reading() as session:
         return sheet_document(load_sheet(session, track_by_id(session, track_id), semitones))
+
+
+@blueprint.put("/tracks/<int:track_id>/corrections")
+def correct(track_id: int) -> Document:
+    typed = {subject: str(value) for subject, value in json_field("corrections", dict).items()}
+    with catalogue().writing() as session:
+        apply_typed(session, track_by_id(session, track_id), typed)
+    return track(track_id)

@@ -9,7 +9,7 @@ from flask import Blueprint, Response, render_template, request, send_file
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.documents.track import key_name, mood_scores
+from app.documents.track import corrected_subjects, key_changes, key_name, mood_scores
 from app.lookup import track_by_id
 from app.search import similar
 from app.search.query import QueryError
@@ -17,6 +17,7 @@ from app.sheets.files import chordpro, file_name, lab
 from app.sheets.sheet import load_sheet, read_transposition
 from app.web.context import catalogue
 from app.web.listing import ListedTrack, list_tracks
+from indexer.analysis.results import MOODS
 from models import ChordSegment, MoodScores, Recording, Track, Work
 from models.errors import NotFoundError
 
@@ -38,6 +39,9 @@ def track(track_id: int) -> str:
             row=_listed(session, [track_id])[0],
             key=key_name(track),
             moods=mood_scores(session.get(MoodScores, track_id)),
+            mood_names=MOODS,
+            corrected=corrected_subjects(session, track_id),
+            key_changes=key_changes(session, track_id),
             missing=track.missing or not Path(track.path).is_file(),
             has_chords=_has_chords(session, track_id),
             semitones=read_transposition(request.args.get("transpose", "")),

@@ -1,5 +1,6 @@
 import { find } from "../dom.js";
 import { getJson, request } from "../server.js";
+import { connectCorrections } from "../track/corrections.js";
 import { Playback } from "../track/playback.js";
 import { connectSheet } from "../track/sheet.js";
 import { Timeline } from "../track/timeline.js";
@@ -10,6 +11,7 @@ import { Timeline } from "../track/timeline.js";
  */
 export async function mount(main, signal) {
   const playback = new Playback(find(main, ".track-head", HTMLElement), signal);
+  connectCorrections(find(main, "#corrections form", HTMLFormElement), playback.track.id);
   const path = `/tracks/${playback.track.id}`;
   const [analysis, { levels }] = await Promise.all([
     getJson(`/api${path}`, signal),

@@ -1,0 +1,33 @@
+"""`sabi correct`."""
+
+import click
+
+from app.cli.output import plain
+from app.correcting import apply_typed
+from app.documents.track import corrected_subjects
+from app.lookup import find_track
+from models.catalogue import open_catalogue
+
+
+@click.command("correct")
+@click.argument("track")
+@click.option("--tempo", metavar="BPM", help="Such as 92.")
+@click.option("--key", metavar="KEY", help="Such as Am, 'F# major' or 8A.")
+@click.option("--refrain", metavar="TIMES", help="Such as 0:48-1:12,2:01-2:25, or none.")
+@click.option(
+    "--mood", "moods", metavar="NAME=SCORE", multiple=True, help="Such as calm=yes or bright=0.2. Repeatable."
+)
+def command(track: str, moods: tuple[str, ...], **facts: str | None) -> None:
+    """Overrule a track's tempo, key, refrain or moods.
+
+    Searches use your value at once, and no later analysis replaces it. The value `auto` returns to the analysis.
+    """
+    typed = {subject: text for subject, text in facts.items() if text is not None}
+    typed |= {name.lower(): score for name, _, score in (mood.partition("=") for mood in moods)}
+    if not typed:
+        raise click.UsageError("Say what to correct: --tempo, --key, --refrain or --mood.")
+    with open_catalogue().writing() as session:
+        found = find_track(session, track)
+        apply_typed(session, found, typed)
+        subjects = corrected_subjects(session, found.id)
+    click.echo(f"{plain(found.title)}: corrected {', '.join(subjects) or 'nothing'}.")

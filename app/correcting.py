@@ -1,0 +1,78 @@
+"""Corrections as people type them, for the command and the track page alike."""
+
+import re
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+from sqlalchemy.orm import Session
+
+from app.clock import clock, parse_clock
+from app.search.notation import NotationError, read_key
+from indexer import corrections
+from indexer.analysis.harmony import Key
+from indexer.analysis.results import Span
+from models import Track
+from models.errors import SabiError
+
+WITHDRAW = "auto"
+_SLOWEST_BPM, _FASTEST_BPM = 10, 500
+_LONGEST_TEXT = 2000
+
+
+def apply_typed(session: Session, track: Track, typed: Mapping[str, str]) -> None:
+    """Each subject's text is its new value, or `auto` to return to the analysis."""
+    for subject, text in typed.items():
+        if subject not in corrections.SUBJECTS:
+            raise SabiError(f"Only these can be corrected: {', '.join(corrections.SUBJECTS)}.")
+        if len(text) > _LONGEST_TEXT:
+            raise SabiError(f"A correction can have {_LONGEST_TEXT:,} characters at most.")
+        text = text.encode(errors="replace").decode().strip()
+        if text.lower() == WITHDRAW:
+            corrections.withdraw(session, track, subject)
+        else:
+            corrections.correct(session, track, subject, _value(session, track, subject, text))
+
+
+def _value(session: Session, track: Track, subject: str, text: str) -> Any:
+    if subject == "tempo":
+        return _number(text, _SLOWEST_BPM, _FASTEST_BPM, "A tempo is a number of beats per minute")
+    if subject == "key":
+        return corrections.key_value(_key(text))
+    if subject == "refrain":
+        return corrections.refrain_value(session, track, _spans(text, track.duration_s))
+    return _number({"yes": "1", "no": "0"}.get(text.lower(), text), 0, 1, "A mood is yes, no, or a score")
+
+
+def _number(text: str, least: float, most: float, what: str) -> float:
+    if not (re.fullmatch(r"\d*[.,]?\d+", text, re.ASCII) and least <= float(text.replace(",", ".")) <= most):
+        raise SabiError(f"{what} from {least} to {most}, not “{text[:40]}”.")
+    return float(text.replace(",", "."))
+
+
+def _key(text: str) -> Key:
+    try:
+        key = read_key(text)
+        if key.tonic is not None:
+            return Key(key.tonic, key.mode)
+    except NotationError:
+        pass
+    raise SabiError(f"“{text[:40]}” is not a key. Write it like Am, F# major or 8A.")
+
+
+def _spans(text: str, duration_s: float) -> list[Span]:
+    if text.lower() == "none":
+        return []
+    spans = []
+    for piece in text.split(","):
+        start, dash, end = piece.replace("–", "-").partition("-")
+        if not dash:
+            raise SabiError("Give each time that the refrain comes, such as 0:48-1:12, 2:01-2:25, or say none.")
+        span = Span(parse_clock(start.strip()), min(parse_clock(end.strip()), duration_s))
+        if span.start_s >= span.end_s:
+            raise SabiError(f"“{piece.strip()}” must start before it ends, and within the track's {clock(duration_s)}.")
+        spans.append(span)
+    spans.sort(key=lambda span: span.start_s)
+    if any(before.end_s > after.start_s for before, after in pairwise(spans)):
+        raise SabiError("The refrain's times must not overlap.")
+    return spans

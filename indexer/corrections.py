@@ -1,0 +1,132 @@
+"""People's corrections: applying them, withdrawing them, and keeping them through a new analysis."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from indexer.analysis.harmony import Key
+from indexer.analysis.results import MOODS, Span
+from indexer.progressions import index_progressions
+from models import Correction, KeySegment, MoodScores, Refrain, RefrainOccurrence, Track
+
+_SHORTEST_PREVIEW_S, _LONGEST_PREVIEW_S = 15.0, 30.0
+
+
+@dataclass(frozen=True)
+class Subject:
+    """How one correctable fact passes between its rows and JSON."""
+
+    stage: str
+    read: Callable[[Session, Track], Any]
+    write: Callable[[Session, Track, Any], None]
+
+
+def correct(session: Session, track: Track, subject: str, value: Any) -> None:
+    correction = session.get(Correction, (track.id, subject))
+    correction = correction or Correction(
+        track_id=track.id, subject=subject, heard=SUBJECTS[subject].read(session, track)
+    )
+    correction.value = value
+    session.add(correction)
+    _put(session, track, subject, value)
+
+
+def withdraw(session: Session, track: Track, subject: str) -> None:
+    if correction := session.get(Correction, (track.id, subject)):
+        session.delete(correction)
+        _put(session, track, subject, correction.heard)
+
+
+def reapply(session: Session, track: Track, rewritten_stages: Collection[str]) -> None:
+    """Note what the new analysis heard, and put the corrections back over it."""
+    corrections = session.scalars(select(Correction).filter_by(track_id=track.id)).all()
+    overwritten = [one for one in corrections if SUBJECTS[one.subject].stage in rewritten_stages]
+    for correction in overwritten:
+        correction.heard = SUBJECTS[correction.subject].read(session, track)
+    for correction in overwritten:
+        SUBJECTS[correction.subject].write(session, track, correction.value)
+
+
+def key_value(key: Key) -> dict[str, Any]:
+    return {"tonic": key.tonic, "mode": key.mode, "segments": []}
+
+
+def refrain_value(session: Session, track: Track, spans: Sequence[Span]) -> dict[str, Any]:
+    """The preview moves to the first span. With none, the piece has no refrain and keeps its preview."""
+    preview = _read_refrain(session, track)["preview"]
+    if spans:
+        length_s = min(max(spans[0].end_s - spans[0].start_s, _SHORTEST_PREVIEW_S), _LONGEST_PREVIEW_S)
+        start_s = max(0.0, min(spans[0].start_s, track.duration_s - _SHORTEST_PREVIEW_S))
+        preview = [round(start_s, 3), round(min(start_s + length_s, track.duration_s), 3)]
+    return {"preview": preview, "occurrences": [[span.start_s, span.end_s] for span in spans]}
+
+
+def _put(session: Session, track: Track, subject: str, value: Any) -> None:
+    SUBJECTS[subject].write(session, track, value)
+    session.flush()
+    if subject in ("key", "refrain"):
+        index_progressions(session, track.id)
+
+
+def _write_tempo(_session: Session, track: Track, tempo_bpm: float | None) -> None:
+    track.tempo_bpm = tempo_bpm
+
+
+def _read_key(session: Session, track: Track) -> dict[str, Any]:
+    rows = session.execute(select(KeySegment.__table__).filter_by(track_id=track.id).order_by(KeySegment.position))
+    return {"tonic": track.key_tonic, "mode": track.key_mode, "segments": [row._asdict() for row in rows]}
+
+
+def _write_key(session: Session, track: Track, value: dict[str, Any]) -> None:
+    track.key_tonic, track.key_mode = value["tonic"], value["mode"]
+    session.execute(delete(KeySegment).filter_by(track_id=track.id))
+    session.add_all(KeySegment(**segment) for segment in value["segments"])
+
+
+def _read_refrain(session: Session, track: Track) -> dict[str, Any]:
+    preview = session.execute(
+        select(Refrain.preview_start_s, Refrain.preview_end_s).filter_by(track_id=track.id)
+    ).first()
+    spans = select(RefrainOccurrence.start_s, RefrainOccurrence.end_s).filter_by(track_id=track.id)
+    occurrences = [list(span) for span in session.execute(spans.order_by(RefrainOccurrence.position))]
+    return {"preview": list(preview) if preview else None, "occurrences": occurrences}
+
+
+def _write_refrain(session: Session, track: Track, value: dict[str, Any]) -> None:
+    for table in (Refrain, RefrainOccurrence):
+        session.execute(delete(table).filter_by(track_id=track.id))
+    if preview := value["preview"]:
+        session.add(Refrain(track_id=track.id, preview_start_s=preview[0], preview_end_s=preview[1]))
+    for position, (start_s, end_s) in enumerate(value["occurrences"]):
+        session.add(RefrainOccurrence(track_id=track.id, position=position, start_s=start_s, end_s=end_s))
+
+
+def _read_mood(column: str, session: Session, track: Track) -> float | None:
+    return session.scalar(select(getattr(MoodScores, column)).where(MoodScores.track_id == track.id))
+
+
+def _write_mood(column: str, session: Session, track: Track, score: float | None) -> None:
+    """A track in which no mood was heard has zeros beside its corrected ones."""
+    columns = [MoodScores.column_name(mood) for mood in MOODS]
+    scores = session.get(MoodScores, track.id, populate_existing=True)
+    scores = scores or MoodScores(track_id=track.id, **dict.fromkeys(columns, 0.0))
+    setattr(scores, column, score or 0.0)
+    session.add(scores)
+    session.flush()
+    if score is None and not any(getattr(scores, name) for name in columns):
+        session.delete(scores)
+
+
+SUBJECTS = {
+    "tempo": Subject("pulse", lambda _session, track: track.tempo_bpm, _write_tempo),
+    "key": Subject("key", _read_key, _write_key),
+    "refrain": Subject("refrain", _read_refrain, _write_refrain),
+    **{
+        mood: Subject("moods", partial(_read_mood, column), partial(_write_mood, column))
+        for mood, column in zip(MOODS, map(MoodScores.column_name, MOODS), strict=True)
+    },
+}
