@@ -1,9 +1,6 @@
 """A faiss index of the sketches' passages: a disposable file is the base, and the newer rows in SQL are the delta."""
 
-import uuid
-import zipfile
 import zlib
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +11,7 @@ from numpy.typing import NDArray
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue
 from models.sketches import CODE_BYTES, Sketch
 
@@ -102,25 +100,14 @@ def _witness(session: Session, highest_id: int) -> int:
 
 
 def _save(passages: PassageIndex, witness: int, path: Path) -> None:
-    """Write through Python, since faiss cannot open non-ASCII paths on Windows. A failure only costs a rebuild."""
-    with suppress(OSError):
-        path.parent.mkdir(exist_ok=True)
-        for abandoned in path.parent.glob(f"{path.stem}.*.partial"):
-            abandoned.unlink()
-        partial = path.with_suffix(f".{uuid.uuid4().hex}.partial")
-        with partial.open("wb") as file:
-            stamp = np.array([_FORMAT, passages.highest_id, passages.sketches, witness], np.int64)
-            np.savez(file, stamp=stamp, index=faiss.serialize_index_binary(passages.index))
-        partial.replace(path)
+    stamp = [_FORMAT, passages.highest_id, passages.sketches, witness]
+    save_archive(path, {"stamp": stamp, "index": faiss.serialize_index_binary(passages.index)})
 
 
 def _load(session: Session, path: Path) -> PassageIndex | None:
-    """The archive's checksums catch damage before faiss sees the bytes."""
-    try:
-        with path.open("rb") as file, np.load(file) as archive:
-            file_format, highest_id, sketches, witness = archive["stamp"].tolist()
-            if file_format != _FORMAT or witness != _witness(session, highest_id):
-                return None
-            return PassageIndex(faiss.deserialize_index_binary(archive["index"]), highest_id, sketches)
-    except (OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile):
+    if (stored := load_archive(path, "stamp", "index")) is None:
         return None
+    file_format, highest_id, sketches, witness = stored[0].tolist()
+    if file_format != _FORMAT or witness != _witness(session, highest_id):
+        return None
+    return PassageIndex(faiss.deserialize_index_binary(stored[1]), highest_id, sketches)

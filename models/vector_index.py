@@ -3,9 +3,6 @@
 The search is exhaustive, so filters and the sum of two spaces lose no neighbours.
 """
 
-import io
-import uuid
-import zipfile
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
@@ -19,6 +16,7 @@ from numpy.typing import NDArray
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue
 from models.sounds import SoundVector
 
@@ -126,39 +124,26 @@ def _ids(values: Iterable[int]) -> Ids:
 
 
 def _save(base: _Base, path: Path) -> None:
-    """Write through Python, since faiss cannot open non-ASCII paths on Windows. A failure only costs a rebuild."""
     import faiss
 
-    partial = path.with_suffix(f".{uuid.uuid4().hex}.partial")
-    try:
-        with suppress(OSError):
-            path.parent.mkdir(exist_ok=True)
-            with partial.open("wb") as file:
-                stamp = _ids([_FORMAT, base.highest_id, base.witness])
-                index = faiss.serialize_index(base.index)
-                np.savez(file, stamp=stamp, track_ids=base.track_ids, other_ids=base.other_ids, index=index)
-            partial.replace(path)
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+    stamp, index = [_FORMAT, base.highest_id, base.witness], faiss.serialize_index(base.index)
+    save_archive(path, {"stamp": stamp, "index": index, "track_ids": base.track_ids, "other_ids": base.other_ids})
 
 
 def _load(path: Path) -> _Base | None:
     try:
         status = path.stat()
-        return _read(path, (status.st_ino, status.st_mtime_ns, status.st_size))
-    except (OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile):
+    except OSError:
         return None
+    return _read(path, (status.st_ino, status.st_mtime_ns, status.st_size))
 
 
 @lru_cache(maxsize=len(SPACES))
 def _read(path: Path, _version: tuple[int, int, int]) -> _Base | None:
-    """The archive's checksums catch damage before faiss sees the bytes."""
     import faiss
 
-    with np.load(io.BytesIO(path.read_bytes())) as archive:
-        file_format, highest_id, witness = archive["stamp"].tolist()
-        if file_format != _FORMAT:
-            return None
-        index = faiss.deserialize_index(archive["index"])
-        return _Base(index, archive["track_ids"], archive["other_ids"], highest_id, witness)
+    stored = load_archive(path, "stamp", "index", "track_ids", "other_ids")
+    if stored is None or stored[0][0] != _FORMAT:
+        return None
+    stamp, index, track_ids, other_ids = stored
+    return _Base(faiss.deserialize_index(index), track_ids, other_ids, int(stamp[1]), int(stamp[2]))

@@ -2,8 +2,6 @@
 
 import json
 import threading
-import uuid
-import zipfile
 import zlib
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -11,13 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-import numpy as np
 from sqlalchemy import Engine, Text, case, cast, func, select
 from sqlalchemy.orm import Session
 
 from app.search.chord_text import ChordText, read_chord_text
 from app.search.continuations import Counted, Survey, survey_of
 from models import Track
+from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue
 from models.progressions import ChordIndexStamp
 
@@ -92,29 +90,21 @@ def _path(catalogue: Catalogue, in_refrain: bool) -> Path:
 
 
 def _save(kept: _Stamped, path: Path) -> None:
-    """A failure only costs making the survey again."""
     stamp, survey = kept
-    partial = path.with_suffix(f".{uuid.uuid4().hex}.partial")
-    with suppress(OSError):
-        if not _is_large(survey):
-            path.unlink(missing_ok=True)
-            return
+    if _is_large(survey):
         facts = json.dumps([stamp, survey.text.recording_count, survey.first, survey.commonest])
         arrays = {name: getattr(survey.text, name) for name in _ARRAYS}
-        try:
-            with partial.open("wb") as file:
-                np.savez(file, facts=facts, after_triads=survey.after_triads, **arrays)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        save_archive(path, {"facts": facts, "after_triads": survey.after_triads, **arrays})
+    else:
+        with suppress(OSError):
+            path.unlink()
 
 
 def _load(path: Path) -> _Stamped | None:
-    try:
-        with path.open("rb") as file, np.load(file) as archive:
-            stamp, recording_count, *lists = json.loads(archive["facts"].item())
-            text = ChordText(**{name: archive[name] for name in _ARRAYS}, recording_count=recording_count)
-            first, commonest = ([Counted(*pair) for pair in pairs] for pairs in lists)
-            return _Stamped(stamp, Survey(text, first, commonest, archive["after_triads"]))
-    except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile):
+    if (stored := load_archive(path, "facts", "after_triads", *_ARRAYS)) is None:
         return None
+    facts, after_triads, *arrays = stored
+    stamp, recording_count, *lists = json.loads(facts.item())
+    text = ChordText(**dict(zip(_ARRAYS, arrays, strict=True)), recording_count=recording_count)
+    first, commonest = ([Counted(*pair) for pair in pairs] for pairs in lists)
+    return _Stamped(stamp, Survey(text, first, commonest, after_triads))

@@ -45,9 +45,9 @@ def fold_octaves(notes: Floats, *, lowest_note: int = LOWEST_NOTE, highest_note:
 
 
 @cache
-def _filter_bank() -> list[tuple[slice, Floats]]:
+def pitch_filters(window: int = PITCH_WINDOW, sample_rate: int = PITCH_SAMPLE_RATE) -> list[tuple[slice, Floats]]:
     """Per octave, the FFT bins that it covers and their weights; one dense matrix would be mostly zeros."""
-    hertz = np.fft.rfftfreq(PITCH_WINDOW, 1 / PITCH_SAMPLE_RATE)[:, None]
+    hertz = np.fft.rfftfreq(window, 1 / sample_rate)[:, None]
     notes = LOWEST_NOTE + (np.arange(NOTES * BINS_PER_NOTE) - 1) / BINS_PER_NOTE
     octaves = []
     for centres in (440 * 2 ** ((notes - 69) / 12)).reshape(-1, 12 * BINS_PER_NOTE):
@@ -68,7 +68,7 @@ class PitchAnalyser:
 
     def feed(self, samples: Floats, *, last: bool = False) -> None:
         power = np.square(self._stft.amplitudes(samples, last=last))
-        self._rows.append(np.sqrt(np.hstack([power[:, bins] @ weights for bins, weights in _filter_bank()])))
+        self._rows.append(np.sqrt(np.hstack([power[:, bins] @ weights for bins, weights in pitch_filters()])))
 
     def finish(self, level_dbfs: float) -> PitchSpectrum:
         amplitude = self._rows.array()

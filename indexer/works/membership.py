@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -30,7 +30,10 @@ def regroup(session: Session) -> None:
     _set_copies(session, tracks, group_copies(links, apart).sets())
 
     fits: defaultdict[int, Counter[int]] = defaultdict(Counter)
+    coverages: defaultdict[int, float] = defaultdict(float)
     for link in links:
+        coverages[link.one] += link.coverage
+        coverages[link.other] += link.other_coverage
         if link.other < 0 and not scores[link.other].missing:
             fits[link.one][-link.other] = round(1000 * link.strength * link.coverage * (1 + link.other_coverage))
     declared = {track_id for pair in together for track_id in pair}
@@ -46,7 +49,7 @@ def regroup(session: Session) -> None:
         members = [tracks[track_id] for track_id in ids]
         if not work.title_is_chosen:
             work.title = name_work(members, partial(_tracks_under, session))
-        _choose_reference(work, members, sum((fits[i] for i in ids), Counter()))
+        _choose_reference(work, members, sum((fits[i] for i in ids), Counter()), coverages)
     session.flush()
     forget_stale_performances(session)
 
@@ -117,13 +120,17 @@ def _tracks_under(session: Session, folder: Path) -> int:
     return len(session.scalars(inside.limit(_MOST_IN_A_WORKS_FOLDER)).all())
 
 
-def _choose_reference(work: Work, tracks: Sequence[Row[Any]], score_fits: Counter[int]) -> None:
+def _choose_reference(
+    work: Work, tracks: Sequence[Row[Any]], score_fits: Counter[int], coverages: Mapping[int, float]
+) -> None:
     present = [track for track in tracks if not track.missing]
     if not present:
         # An unplugged drive takes the score away with the recordings, and must not cost their comparison.
         return
     if not work.score_is_chosen:
         work.score_id = max(sorted(score_fits), key=score_fits.__getitem__, default=None)
-    longest = max(present, key=lambda track: track.duration_s)
-    if not any(t.id == work.reference_track_id and t.duration_s >= longest.duration_s / 1.5 for t in present):
-        work.reference_track_id = longest.id
+    longest_s = max(track.duration_s for track in present)
+    whole = [track.id for track in present if track.duration_s >= longest_s / 1.5]
+    if work.reference_track_id not in whole:
+        # The best covered one has the least applause, which every other recording would be said to leave out.
+        work.reference_track_id = max(whole, key=lambda track_id: round(coverages[track_id], 1))

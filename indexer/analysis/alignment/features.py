@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 import soxr
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from indexer.analysis.framing import Rows, StreamingStft, chunks
-from indexer.analysis.pitch import BINS_PER_NOTE, LOWEST_NOTE, NOTES, fold_octaves
+from indexer.analysis.pitch import BINS_PER_NOTE, LOWEST_NOTE, NOTES, fold_octaves, pitch_filters
 from indexer.analysis.results import Floats
 from indexer.analysis.score import Score
 
@@ -95,26 +94,11 @@ def unit_rows(rows: Floats, floor: float = 1e-9) -> Floats:
     return (rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), floor)).astype(np.float32)
 
 
-@cache
-def _filter_bank(window: int) -> list[tuple[slice, Floats]]:
-    """Per octave, the FFT bins that it covers and their weights in each third of a semitone."""
-    hertz = np.fft.rfftfreq(window, 1 / _ANALYSIS_RATE)[:, None]
-    notes = LOWEST_NOTE + (np.arange(NOTES * BINS_PER_NOTE) - 1) / BINS_PER_NOTE
-    octaves = []
-    for centres in (440 * 2 ** ((notes - 69) / 12)).reshape(-1, 12 * BINS_PER_NOTE):
-        widths = np.maximum(centres * (2 ** (1 / 12 / BINS_PER_NOTE) - 1), hertz[1])
-        weights = np.maximum(0, 1 - np.abs(hertz - centres) / widths).astype(np.float32)
-        used = np.flatnonzero(weights.any(axis=1))
-        bins = slice(used[0], used[-1] + 1)
-        octaves.append((bins, weights[bins]))
-    return octaves
-
-
 class _Spectrogram:
     """Keeps thirds of semitones until the end, when the tuning is known; as square roots, which suit float16."""
 
     def __init__(self, window: int) -> None:
-        self._stft, self._bank = StreamingStft(window, _HOP), _filter_bank(window)
+        self._stft, self._bank = StreamingStft(window, _HOP), pitch_filters(window, _ANALYSIS_RATE)
         self._roots = Rows(NOTES * BINS_PER_NOTE, np.float16)
         self._total = np.zeros(NOTES * BINS_PER_NOTE)
 

@@ -2,6 +2,7 @@
 
 import shutil
 
+import numpy as np
 import pytest
 
 from indexer.demo import quartet
@@ -95,3 +96,11 @@ def test_tags_name_the_work(catalogue, music):
         write_audio(music / f"{name}.flac", quartet.perform(reading, SAMPLE_RATE), SAMPLE_RATE, tags=tags)
     index(catalogue, music)
     assert run_json("works")["works"][0]["title"] == "Anon: Quartet No. 1: Allegro"
+
+
+def test_a_recording_with_applause_is_not_the_reference(catalogue, quartets):
+    played = quartet.perform(quartet.READINGS[0], SAMPLE_RATE)[: 40 * SAMPLE_RATE]
+    applause = np.random.default_rng(0).normal(0, 0.1, 15 * SAMPLE_RATE)
+    write_audio(quartets / "a.flac", np.concatenate([played, applause]), SAMPLE_RATE)
+    index(catalogue, quartets)
+    assert run_json("compare", 1)["reference_track_id"] != 1
