@@ -35,7 +35,10 @@ STAGES: dict[str, tuple[Method, ...]] = {
     "key": (Method("profiles", 1, "key.profiles:estimate_tonality", ("chords?",)),),
     "texture": (Method("sawada", 1, "texture:measure_texture", ("pulse?",)),),
     "form": (Method("repeats", 1, "form.sections:find_form", ("pulse?",)),),
-    "grouping": (Method("sawada", 1, "grouping.sawada:find_grouping", ("texture",)),),
+    "grouping": (
+        Method("phrases", 1, "grouping.phrases:find_grouping", ("form", "pulse?")),
+        Method("sawada", 1, "grouping.sawada:find_grouping", ("texture",)),
+    ),
     "refrain": (Method("fujikawa", 1, "refrain.fujikawa:find_refrain", ("pulse?",)),),
     "excerpts": (Method("miyoshi", 1, "moods.excerpts:describe_excerpts"),),
     "moods": (Method("miyoshi", 1, "moods.miyoshi:score_moods", ("excerpts",)),),

@@ -29,15 +29,15 @@ def nodes(group):
     return [group, *(node for child in group.children for node in nodes(child))]
 
 
-@pytest.mark.parametrize(
-    ("notes", "notes_before"),
-    [
-        pytest.param([note(pitch) for pitch in (60, 62, 64, 76, 77)], 3, id="1c leap"),
-        pytest.param([note(gain=0.04)] * 3 + [note(gain=0.4)] * 2, 3, id="1d dynamics"),
-        pytest.param([note()] * 3 + [note(held=0.3)] * 2, 3, id="1e articulation"),
-        pytest.param([note()] * 4 + [note(drive=20)] * 4, 4, id="3 timbre"),
-    ],
-)
+EXPERIMENTS = [
+    pytest.param([note(pitch) for pitch in (60, 62, 64, 76, 77)], 3, id="1c leap"),
+    pytest.param([note(gain=0.04)] * 3 + [note(gain=0.4)] * 2, 3, id="1d dynamics"),
+    pytest.param([note()] * 3 + [note(held=0.3)] * 2, 3, id="1e articulation"),
+    pytest.param([note()] * 4 + [note(drive=20)] * 4, 4, id="3 timbre"),
+]
+
+
+@pytest.mark.parametrize(("notes", "notes_before"), EXPERIMENTS)
 def test_the_papers_experiments(notes, notes_before):
     assert grouping_of(notes).tree.children[1].start_s == pytest.approx(notes_before * BEAT_S)
 
