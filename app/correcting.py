@@ -12,7 +12,7 @@ from app.search.notation import NotationError, read_key
 from indexer import corrections
 from indexer.analysis.harmony import Key
 from indexer.analysis.results import Span
-from models import Track
+from models import MoodScores, Track
 from models.errors import SabiError
 
 WITHDRAW = "auto"
@@ -41,6 +41,8 @@ def _value(session: Session, track: Track, subject: str, text: str) -> Any:
         return corrections.key_value(_key(text))
     if subject == "refrain":
         return corrections.refrain_value(session, track, _spans(text, track.duration_s))
+    if session.get(MoodScores, track.id) is None:
+        raise SabiError(f"Track {track.id} has no moods to correct: it is silent, very short, or not music.")
     return _number({"yes": "1", "no": "0"}.get(text.lower(), text), 0, 1, "A mood is yes, no, or a score")
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from models import Track, Work
+from models import Failure, Track, Work
 from models.errors import NotFoundError, SabiError
 
 LARGEST_ID = 2**31 - 1
@@ -42,4 +42,6 @@ def find_track(session: Session, id_or_path: str) -> Track:
             raise SabiError(f"{id_or_path} holds several tracks. Give one of their ids: {ids}.")
         if tracks:
             return tracks[0]
+        if failure := session.get(Failure, path):
+            raise NotFoundError(f"{id_or_path} could not be indexed: {failure.reason}.")
     raise NotFoundError(f"{id_or_path} is not in the catalogue. Give a track's id, or the path of an indexed file.")

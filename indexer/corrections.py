@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from indexer.analysis.harmony import Key
@@ -110,15 +110,8 @@ def _read_mood(column: str, session: Session, track: Track) -> float | None:
 
 
 def _write_mood(column: str, session: Session, track: Track, score: float | None) -> None:
-    """A track in which no mood was heard has zeros beside its corrected ones."""
-    columns = [MoodScores.column_name(mood) for mood in MOODS]
-    scores = session.get(MoodScores, track.id, populate_existing=True)
-    scores = scores or MoodScores(track_id=track.id, **dict.fromkeys(columns, 0.0))
-    setattr(scores, column, score or 0.0)
-    session.add(scores)
-    session.flush()
-    if score is None and not any(getattr(scores, name) for name in columns):
-        session.delete(scores)
+    if score is not None:
+        session.execute(update(MoodScores).filter_by(track_id=track.id).values({column: score}))
 
 
 SUBJECTS = {

@@ -6,13 +6,12 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 from sqlalchemy import func, select
-from sqlalchemy.orm import Session
 
 from indexer.changes import find_changes, mark_missing
 from indexer.executors import Executor
+from indexer.folders import forget_vacated_folders, record_scan
 from indexer.library.exclusion import Exclusion
-from indexer.library.scan import Scan, is_inside, resolve_folders, scan_folders
-from indexer.library.tags import tidy
+from indexer.library.scan import is_inside, resolve_folders, scan_folders
 from indexer.report import Report, published
 from indexer.settings import load_settings
 from indexer.stages import Recipe
@@ -21,7 +20,7 @@ from indexer.works.comparing import compare_pending
 from indexer.works.matching import match_new
 from indexer.works.membership import regroup
 from indexer.works.scores import update_scores
-from models import Failure, LibraryFolder, Track
+from models import LibraryFolder, Track
 from models.catalogue import Catalogue
 from models.errors import CatalogueError
 from models.vector_index import refresh_indexes
@@ -69,8 +68,9 @@ def _index(
         with catalogue.writing() as session:
             mark_missing(session, changes.vanished)
             mark_missing(session, changes.returned, missing=False)
-            _record_folders(session, scan)
+            record_scan(session, scan)
         report.unchanged, report.failed_before = changes.unchanged, changes.failed_before
+        report.found = len(scan.audio)
         report.failed |= scan.unreadable
         TrackIndexer(catalogue, executor, scan, recipe, report, retry_failed, settings.tag_encoding).run(changes)
         report.begin("Updating the similarity index")
@@ -79,6 +79,7 @@ def _index(
         match_new(catalogue, executor, report)
         with catalogue.writing() as session:
             regroup(session)
+            forget_vacated_folders(session)
         compare_pending(catalogue, executor, report, retry_failed=retry_failed)
         with catalogue.reading() as session:
             report.missing = session.scalar(select(func.count()).where(Track.missing)) or 0
@@ -94,16 +95,3 @@ def sole_indexer(catalogue: Catalogue) -> Iterator[None]:
         raise CatalogueError("Another `index` is running on this catalogue. Try again when it has finished.") from error
     with lock:
         yield
-
-
-def _record_folders(session: Session, scan: Scan) -> None:
-    """Remember the folders for a rescan, and forget failures whose files are gone."""
-    for root in scan.roots:
-        session.merge(LibraryFolder(path=root))
-    for failure in session.scalars(select(Failure)).all():
-        found = failure.path in scan.audio or failure.path in scan.scores
-        if not found and scan.covers(failure.path):
-            session.delete(failure)
-    session.flush()
-    for path, reason in scan.unreadable.items():
-        session.merge(Failure(path=path, file_stamp="", reason=tidy(reason)))

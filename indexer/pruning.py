@@ -5,12 +5,13 @@ from pathlib import Path
 from sqlalchemy import delete, exists, select
 from sqlalchemy.orm import Session, aliased
 
+from indexer.folders import forget_vacated_folders
 from indexer.library.exclusion import Exclusion
 from indexer.library.scan import is_inside, is_unchanged
 from indexer.pipeline import sole_indexer
 from indexer.settings import load_settings
 from indexer.works.membership import regroup
-from models import Failure, LibraryFolder, ScoreFile, Track, Work
+from models import ScoreFile, Track, Work
 from models.catalogue import Catalogue
 from models.vector_index import refresh_indexes
 
@@ -39,16 +40,5 @@ def prune(catalogue: Catalogue, track_ids: list[int]) -> None:
         with catalogue.writing() as session:
             regroup(session)
             session.execute(delete(ScoreFile).where(ScoreFile.missing, ~exists().where(Work.score_id == ScoreFile.id)))
-            _forget_empty_folders(session)
+            forget_vacated_folders(session)
         refresh_indexes(catalogue)
-
-
-def _forget_empty_folders(session: Session) -> None:
-    for folder in session.scalars(select(LibraryFolder)).all():
-        if not Path(folder.path).is_dir() and not any(
-            is_inside(p, [folder.path]) for p in session.scalars(select(Track.path)).all()
-        ):
-            session.delete(folder)
-            for failure in session.scalars(select(Failure)).all():
-                if failure.path == folder.path or is_inside(failure.path, [folder.path]):
-                    session.delete(failure)

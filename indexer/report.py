@@ -21,6 +21,8 @@ class Report:
     step: str = ""
     done: int = 0
     total: int | None = None
+    found: int = 0
+    """Audio files in the folders."""
     analysed: int = 0
     analysed_s: float = 0.0
     updated: int = 0

@@ -59,8 +59,10 @@ class TrackIndexer:
     def _analysis_call(self, job: FileJob) -> Call:
         if not self._is_compiled:
             # Compiling is a job of its own, so that its time is not held against a file.
+            step, self.report.step = self.report.step, "Preparing (the first time takes a minute)"
+            self.report.on_progress(self.report)
             wait([self.executor.submit(Call("indexer.compiling:ensure_compiled", self.recipe, _COMPILING_TIMEOUT_S))])
-            self._is_compiled = True
+            self._is_compiled, self.report.step = True, step
         timeout_s = _reading_timeout_s(job.stamp) + _TIMEOUT_PER_AUDIO_S * min(job.stated_duration_s, 86400)
         return Call("indexer.listening:analyse_file", job, timeout_s, job.recipe)
 

@@ -1,5 +1,6 @@
 """The single writer: what workers found, into SQL. The caller's transaction makes each file all or nothing."""
 
+import os
 from collections import defaultdict
 from dataclasses import asdict
 from pathlib import Path
@@ -11,6 +12,7 @@ from sqlalchemy.orm import Session
 from indexer.corrections import reapply
 from indexer.executors import Failed
 from indexer.jobs import FileJob, Outcome, TrackAnalysis
+from indexer.library.encodings import decode_legacy
 from indexer.library.probe import Part
 from indexer.library.tags import tidy
 from indexer.progressions import index_progressions
@@ -56,7 +58,9 @@ def place_track(session: Session, track: Track, path: Path, stamp: str, part: Pa
         session.execute(update(Sketch).where(Sketch.track_id == track.id).values(progress=Progress.NEW.value))
     fields = {name: fold(getattr(track, name) or "") for name in ("title", "album", "composer", "genre")}
     fields["artist"] = _lines(track.artist, track.album_artist)
-    anywhere = _lines(*fields.values(), track.work, track.movement, *path.parent.parts[-2:], path.name)
+    anywhere = _lines(
+        *fields.values(), track.work, track.movement, *decode_legacy(list(map(os.fsencode, path.parts[-3:])))
+    )
     session.merge(TrackText(track_id=track.id, anywhere=anywhere, **fields))
     session.execute(delete(Failure).where(Failure.path == track.path))
 

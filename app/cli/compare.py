@@ -9,6 +9,7 @@ from app.clock import clock
 from app.documents import Document
 from app.documents.work import comparison_document
 from app.works.loading import load_work
+from indexer.analysis.differences import LEAST_CONFIDENCE
 from models.catalogue import open_catalogue
 
 
@@ -39,7 +40,9 @@ def command(work_id: int, best: int, as_json: bool) -> None:
             f"{len(work['common_notes']):,} of {len(work['notes']):,} notes are the common melody (N = {best})."
         )
     terminal.print("\nWhere they differ most", style="bold")
-    for difference in work["differences"] or [{"text": "Nowhere by more than the method's error."}]:
+    for difference in work["differences"] or [
+        {"text": "No passage that could be compared differs by more than the error."}
+    ]:
         terminal.print(plain(difference["text"]))
     if work["hint"]:
         terminal.print(f"\n{work['hint']}")
@@ -53,7 +56,7 @@ def _overview(work: Document) -> Table:
         forms = (
             ("tempo_ratio", "{:.0%}"),
             ("transposition", "{:+d}"),
-            ("tuning_cents", "{:+.0f} ct"),
+            ("tuning_cents", "{:+z.0f} ct"),
             ("confidence", "{:.2f}"),
         )
         cells = ["" if one[fact] is None else form.format(one[fact]) for fact, form in forms]
@@ -63,6 +66,8 @@ def _overview(work: Document) -> Table:
 
 def _remarks(recording: Document) -> list[str]:
     remarks = [recording["problem"], recording["copy_of"] and f"a copy of track {recording['copy_of']}"]
+    if recording["confidence"] is not None and recording["confidence"] < LEAST_CONFIDENCE:
+        remarks.append("it could not be aligned, so it may be another piece; it is left out of the differences")
     for kind, wording in (("skipped", "lacks {} of the reference"), ("extra", "its {} is not in the reference")):
         spans = [f"{clock(s['start_s'])}-{clock(s['end_s'])}" for s in recording[kind] if s["end_s"] - s["start_s"] > 5]
         remarks.append(spans and wording.format(", ".join(spans)))

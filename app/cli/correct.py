@@ -30,4 +30,4 @@ def command(track: str, moods: tuple[str, ...], **facts: str | None) -> None:
         found = find_track(session, track)
         apply_typed(session, found, typed)
         subjects = corrected_subjects(session, found.id)
-    click.echo(f"{plain(found.title)}: corrected {', '.join(subjects) or 'nothing'}.")
+    click.echo(f"{plain(found.title)}: your corrections are now {', '.join(subjects) or 'none'}.")

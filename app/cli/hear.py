@@ -19,7 +19,9 @@ from models.errors import SabiError
 @click.argument("track")
 @click.argument("passage")
 @click.argument("output", type=click.Path(path_type=Path))
-@click.option("--line", default="common", show_default=True, help="common, distinctive, or a part's name or number.")
+@click.option(
+    "--line", default="common", show_default=True, help="common, distinctive, or a part's name, or its index from 0."
+)
 @best_option
 def command(track: str, passage: str, output: Path, line: str, best: int) -> None:
     """Write a passage with one line brought forward.

@@ -75,10 +75,12 @@ def _print_summary(report: Report, elapsed_s: float) -> None:
             click.echo(f"{heading}: {plain(path)}: {plain(reason)}", err=True)
         if len(problems) > _LISTED_PROBLEMS:
             click.echo(f"... and {len(problems) - _LISTED_PROBLEMS:,} more; `sabi status` lists them all.", err=True)
+    if not report.found:
+        click.echo("No audio files were found there.", err=True)
     others = {
         "moved or retagged": report.updated,
         "unchanged": report.unchanged,
-        "missing": report.missing,
+        "missing in the whole catalogue": report.missing,
         "failed": len(report.failed),
         "failed before and skipped (see --retry-failed)": report.failed_before,
     }

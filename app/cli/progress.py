@@ -37,7 +37,7 @@ def shown_report() -> Iterator[Report]:
                 bar.remove_task(task_id)
             bar.add_task(report.step, total=report.total)
         (task,) = bar.tasks
-        bar.update(task.id, completed=report.done)
+        bar.update(task.id, completed=report.done, description=report.step)
         if bar.disable and task.time_remaining and time.monotonic() - logged_at > _LOG_EVERY_S:
             logged_at = time.monotonic()
             click.echo(

@@ -9,6 +9,7 @@ import click
 from app.cli.output import counted, json_option, plain, print_json
 from app.clock import clock
 from app.search import search
+from app.search.guidance import as_chord_query
 from app.search.ordering import ORDERS
 from app.search.playlist import m3u
 from models.catalogue import open_catalogue
@@ -63,6 +64,8 @@ def command(
         print_json(document)
     else:
         print_results(document)
+        if meant := as_chord_query(text):
+            click.echo(f"To find these as chords: {plain(meant)}")
 
 
 def print_results(document: dict[str, Any]) -> None:
@@ -80,7 +83,7 @@ def print_results(document: dict[str, Any]) -> None:
             click.secho(f"{'':8}{plain(' · '.join(reasons))}", dim=True)
     shown, total = len(document["results"]), document["total"]
     if not total:
-        click.echo("No track matches." if document["understood"] else "No tracks yet. Add some: sabi index FOLDER")
+        click.echo("No track matches." if document["understood"] else "No tracks are present. See `sabi status`.")
     else:
         count = counted(total, "track")
         click.echo(f"\n{count}." if shown == total else f"\n{shown} of {count}; --limit shows more.")

@@ -24,7 +24,10 @@ def command(as_json: bool) -> None:
         click.echo(f"Music: {plain(folder)}")
     for name, value in status["settings"].items():
         if value:
-            click.echo(f"{name.capitalize().replace('_', ' ')}: {plain(str(value))}")
+            words = map("=".join, value.items()) if name == "methods" else value if name == "excluded" else [value]
+            click.echo(f"{name.capitalize().replace('_', ' ')}: {plain(', '.join(words))}")
+    if status["missing"]:
+        click.echo("`sabi prune --dry-run` lists the missing tracks.")
     if not status["folders"]:
         click.echo("Nothing is indexed yet. Run `sabi index FOLDER`.")
     for heading, entries in (("Failed", status["failed"]), ("Indexed with a warning", status["warnings"])):

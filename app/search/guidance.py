@@ -8,6 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.search.matching import matching_tracks
+from app.search.notation import NotationError, read_chords
 from app.search.query import Like, Term
 from app.search.ranking import fold_copies
 from indexer.analysis.harmony import ROOT_NAMES, Key
@@ -74,6 +75,8 @@ def suggestions(session: Session, text: str) -> list[Suggestion]:
     if word := fold(last):
         found += [Suggestion(f"{head}{mood} ", mood, "mood") for mood in MOODS if mood.startswith(word)]
         found += [Suggestion(head + name, name, hint) for name, hint in _FILTERS.items() if name.startswith(word)]
+    if " " in text.strip() and (chords := as_chord_query(text)):
+        found.append(Suggestion(chords, chords, "progression"))
     found += _names(session, "", text)
     if head:
         found += _names(session, head, last)
@@ -97,6 +100,14 @@ def _names(session: Session, head: str, typed: str) -> Iterator[Suggestion]:
             # A quote cannot be typed inside quotes, so the stretch between them stands for the name.
             for stretch in [part for part in re.split('["“”„‟«»「」『』]', value) if wanted in fold(part)][:1]:
                 yield Suggestion(f'{head}{field}:"{stretch.strip()[:200]}"', value, field)
+
+
+def as_chord_query(text: str) -> str | None:
+    """The query that was probably meant, if `text` is a bare progression."""
+    try:
+        return f'chords:"{text.strip()}"' if len(read_chords(text).readings[0]) > 1 else None
+    except NotationError:
+        return None
 
 
 def find_culprit(session: Session, terms: Sequence[Term]) -> Culprit | None:

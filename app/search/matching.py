@@ -74,7 +74,12 @@ def _condition(term: Mood | Words | Tagged | Range | InKey) -> ColumnElement[boo
             fields = ("title", "artist", "album", "composer", "genre") if field == "anywhere" else (field,)
             return or_(*(getattr(Track, name).contains(text, autoescape=True) for name in fields))
         case Tagged("artist", name):
-            return or_(Track.artist == name, Track.album_artist == name)
+            return or_(
+                *(
+                    ("; " + names + "; ").contains(f"; {name}; ", autoescape=True)
+                    for names in (Track.artist, Track.album_artist)
+                )
+            )
         case Tagged(_, name):
             return Track.album == name
         case Range(field, low, high):

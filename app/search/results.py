@@ -107,7 +107,7 @@ def _reason(term: Term, track: Track, moods: MoodScores | None, score: float) ->
         case InKey() if track.key_tonic is not None and track.key_mode:
             return Key(track.key_tonic, track.key_mode).name
         case Like(track_id, by):
-            return f"{'sound' if by == 'both' else by} like track {track_id} ({score:.2f})"
+            return f"{'sounds' if by == 'both' else by} like track {track_id} ({score:.2f})"
     return describe(term)
 
 

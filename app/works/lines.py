@@ -27,9 +27,10 @@ def notes_of_line(loaded: LoadedWork, line: str, best: int, track_id: int | None
     names = [fold(name) for name in score.part_names]
     parts = [part for part, name in enumerate(names) if line == str(part)]
     parts = parts or [part for part, name in enumerate(names) if fold(line) == name]
-    parts = parts or [part for part, name in enumerate(names) if fold(line) and fold(line) in name]
+    parts = parts or [part for part, name in enumerate(names) if fold(line).strip("0123456789") and fold(line) in name]
     if not parts:
-        raise SabiError(f"No part is called “{line[:100]}”. The parts are: {', '.join(score.part_names)}.")
+        listed = ", ".join(f"{name} ({part})" for part, name in enumerate(score.part_names))
+        raise SabiError(f"No part is called “{line[:100]}”. The parts are: {listed}.")
     return np.flatnonzero(np.isin(score.part, parts))
 
 

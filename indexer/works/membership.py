@@ -1,6 +1,5 @@
 """Keeps `works`, `recordings` and `copy_of` in step with the matches and with people's decisions."""
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -10,6 +9,7 @@ from typing import Any
 from sqlalchemy import Row, delete, select, union, update
 from sqlalchemy.orm import Session
 
+from indexer.folders import lies_under
 from indexer.works.clusters import Link, group_copies, group_works
 from indexer.works.naming import name_work
 from indexer.works.references import forget_stale_performances
@@ -116,7 +116,7 @@ def _inherit_choices(heir: Work, absorbed: Work) -> None:
 
 
 def _tracks_under(session: Session, folder: Path) -> int:
-    inside = select(Track.id).where(Track.path > f"{folder}{os.sep}", Track.path < f"{folder}{chr(ord(os.sep) + 1)}")
+    inside = select(Track.id).where(lies_under(Track.path, folder))
     return len(session.scalars(inside.limit(_MOST_IN_A_WORKS_FOLDER)).all())
 
 

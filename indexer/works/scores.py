@@ -38,6 +38,9 @@ def update_scores(catalogue: Catalogue, executor: Executor, scan: Scan, report: 
         failures = {} if retry_failed else dict(session.execute(select(Failure.path, Failure.file_stamp)).all())
         for score in session.scalars(select(ScoreFile)).all():
             stamp = stamps.pop(score.path, None) or current_stamp(Path(score.path))
+            if stamp is None and not scan.covers(score.path):
+                # Its drive may be unplugged, and it is not this run's to judge.
+                continue
             score.missing = stamp != score.file_stamp
             if stamp and score.missing:
                 stamps[score.path] = stamp
@@ -58,8 +61,9 @@ def update_scores(catalogue: Catalogue, executor: Executor, scan: Scan, report: 
 
 def place_score(session: Session, path: str, stamp: str, summary: ScoreSummary) -> ScoreFile:
     """The row for a MIDI file: the one at its path, the one that it was moved from, or a new one."""
-    moved = select(ScoreFile).where(ScoreFile.content_hash == summary.content_hash, ScoreFile.missing)
-    score = session.scalar(select(ScoreFile).where(ScoreFile.path == path)) or session.scalar(moved) or ScoreFile()
+    twins = session.scalars(select(ScoreFile).where(ScoreFile.content_hash == summary.content_hash)).all()
+    moved = next((twin for twin in twins if twin.missing or current_stamp(Path(twin.path)) is None), None)
+    score = session.scalar(select(ScoreFile).where(ScoreFile.path == path)) or moved or ScoreFile()
     if score.id and score.content_hash != summary.content_hash:
         for table in (ScorePart, ScoreNote, ScoreBar):
             session.execute(delete(table).where(table.score_id == score.id))

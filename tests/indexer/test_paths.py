@@ -34,8 +34,11 @@ def test_odd_names_are_indexed_shown_found_and_played(catalogue, music, monkeypa
         assert run("show", track_id).exit_code == 0
         for page in ("", "/audio", "/preview", "/cover", "/chords.cho"):
             assert client.get(f"/tracks/{track_id}{page}").status_code == 200
+    write_song(music / os.fsdecode(b"d\xe9j\xe0.flac"), 6, tags={"title": "Tagged"})
+    index(catalogue, music)
+    assert run_json("search", "deja")["total"] == 1
     assert run_json("search", "bjork ガイド")["total"] == 1
-    assert index(catalogue, music).unchanged == len(ODD_NAMES)
+    assert index(catalogue, music).unchanged == len(ODD_NAMES) + 1
 
 
 def test_links_pipes_and_clutter(catalogue, music, tmp_path):
@@ -143,6 +146,7 @@ def test_the_whole_library_moves(catalogue, music, tmp_path, three, link_left):
         music.symlink_to(tmp_path / "new drive")
     assert_kept(index(catalogue, tmp_path / "new drive"), three)
     assert paths(tmp_path / "new drive") == {f"album/{number}.flac": number + 1 for number in range(3)}
+    assert link_left or run_json("status")["folders"] == [str(tmp_path / "new drive")]
 
 
 def test_an_empty_mount_marks_tracks_missing_until_they_return(catalogue, music, tmp_path, three):

@@ -25,9 +25,12 @@ class Tile:
 @blueprint.get("/artists")
 def artists() -> str:
     counts = select(Track.artist, func.min(Track.id), func.count()).where(~Track.missing, Track.artist.is_not(None))
+    tiles: dict[str, Tile] = {}
     with catalogue().reading() as session:
-        rows = session.connection().execute(counts.group_by(Track.artist))
-        return _page("artists", [Tile(name or "", None, first_id, count) for name, first_id, count in rows])
+        for names, first_id, count in session.connection().execute(counts.group_by(Track.artist)):
+            for name in (names or "").split("; "):
+                tiles.setdefault(name, Tile(name, None, first_id)).tracks += count
+    return _page("artists", list(tiles.values()))
 
 
 @blueprint.get("/albums")
@@ -37,7 +40,7 @@ def albums() -> str:
     tiles: dict[tuple[str, str | None], Tile] = {}
     with catalogue().reading() as session:
         for album, album_artist, artist, first_id, count in session.connection().execute(counts.group_by(*names)):
-            key = (album or "", album_artist or artist)
+            key = (album or "", (album_artist or artist or "").partition("; ")[0] or None)
             tiles.setdefault(key, Tile(*key, first_id)).tracks += count
     return _page("albums", list(tiles.values()))
 

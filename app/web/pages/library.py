@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.documents import Document
 from app.search import LARGEST_LIMIT, QueryError
-from app.search.guidance import example_queries, find_culprit
+from app.search.guidance import as_chord_query, example_queries, find_culprit
 from app.search.ordering import ORDERS
 from app.search.parse import parse, without
 from app.search.playlist import m3u
@@ -48,6 +48,8 @@ def library() -> ResponseReturnValue:
             examples=[] if terms else example_queries(session),
             saved=saved_document(session)["searches"],
             culprit=None if found["total"] or is_empty else _culprit(session, query, terms),
+            meant=as_chord_query(query),
+            has_missing=is_empty and session.scalar(select(Track.id).limit(1)) is not None,
             orders=ORDERS,
             page=page,
             page_size=PAGE_SIZE,

@@ -17,7 +17,6 @@ from app.sheets.files import chordpro, file_name, lab
 from app.sheets.sheet import load_sheet, read_transposition
 from app.web.context import catalogue
 from app.web.listing import ListedTrack, list_tracks
-from indexer.analysis.results import MOODS
 from models import ChordSegment, MoodScores, Recording, Track, Work
 from models.errors import NotFoundError
 
@@ -39,7 +38,6 @@ def track(track_id: int) -> str:
             row=_listed(session, [track_id])[0],
             key=key_name(track),
             moods=mood_scores(session.get(MoodScores, track_id)),
-            mood_names=MOODS,
             corrected=corrected_subjects(session, track_id),
             key_changes=key_changes(session, track_id),
             missing=track.missing or not Path(track.path).is_file(),

@@ -37,6 +37,7 @@ def test_every_example_and_suggestion_finds_something(client):
 def test_an_empty_result_names_the_term_to_blame(client):
     assert "No track in the library passes text contains “zebra”" in text_of(client.get("/?q=calm+zebra"))
     assert "tempo: from 150 BPM excluded the one track" in text_of(client.get("/?q=waltz+bpm:150.."))
+    assert 'chords:"Bb F Gm"' in text_of(client.get("/?q=Bb+F+Gm"))
 
 
 @pytest.mark.parametrize(
@@ -72,6 +73,16 @@ def test_browsing_leads_to_exactly_that_name_and_keeps_it_text(catalogue, music)
         assert ["1 track" in text_of(client.get(html.unescape(address))) for address in addresses] == [True, True]
     playlist = client.get("/playlist.m3u8", query_string={"artist": name}).text.splitlines()
     assert playlist == ["#EXTM3U", f"#EXTINF:17,{name} - x #EXTINF:1,y", str(music / "a.flac")]
+
+
+def test_a_guest_has_a_tile_and_does_not_split_the_album(catalogue, music):
+    write_song(music / "a.flac", 0, tags={"artist": "Host", "album": "Duets"})
+    write_song(music / "b.flac", 1, tags={"artist": "Host; Guest", "album": "Duets"})
+    index(catalogue, music)
+    client = create_app(catalogue).test_client()
+    assert "Guest 1 track Host 2 tracks" in text_of(client.get("/artists"))
+    assert "1 album Duets Host · 2 tracks" in text_of(client.get("/albums"))
+    assert (found(client, artist="Guest"), found(client, artist="Host", album="Duets")) == ([2], [1, 2])
 
 
 def test_saved_searches(client):

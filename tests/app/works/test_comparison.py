@@ -74,7 +74,7 @@ def test_hearing_a_part_brings_it_forward(work, tmp_path):
         (("compare", 99), "There is no work 99"),
         (("theme", 1, "900-901"), "from 1 to 31"),
         (("theme", 1, "soon"), "is not a time"),
-        (("theme", 1, "1-2", "--line", "kazoo"), "The parts are: Flute"),
+        (("theme", 1, "1-2", "--line", "kazoo"), "The parts are: Flute (0)"),
         (("hear", 1, "1-2", "out.mp3"), "not in any work"),
         (("attach", 1, __file__), "not a MIDI file"),
         (("unlink", 1), "not in any work"),

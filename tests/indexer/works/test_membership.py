@@ -55,6 +55,9 @@ def test_an_unplugged_drive_costs_no_comparison(catalogue, quartets, tmp_path):
     index(catalogue, quartets)
     before = run_json("compare", 1)
     quartets.rename(tmp_path / "away").with_name("music").mkdir()
+    (tmp_path / "other").mkdir()
+    index(catalogue, tmp_path / "other")
+    assert run_json("compare", 1) == before
     index(catalogue, quartets)
     assert members() == []
     (tmp_path / "away").replace(quartets)

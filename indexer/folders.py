@@ -1,0 +1,41 @@
+"""The folders that were indexed, and the failures inside them."""
+
+import os
+from pathlib import Path
+
+from sqlalchemy import ColumnElement, delete, or_, select
+from sqlalchemy.orm import InstrumentedAttribute, Session
+
+from indexer.library.scan import Scan
+from indexer.library.tags import tidy
+from models import Failure, LibraryFolder, Track
+
+
+def lies_under(path: InstrumentedAttribute[str], folder: str | Path) -> ColumnElement[bool]:
+    """As a range, which an index serves."""
+    stem = str(folder).rstrip(os.sep)
+    return (path > stem + os.sep) & (path < stem + chr(ord(os.sep) + 1))
+
+
+def record_scan(session: Session, scan: Scan) -> None:
+    """Remember the folders for a rescan, and forget failures whose files are gone."""
+    for root in scan.roots:
+        session.merge(LibraryFolder(path=root))
+    for failure in session.scalars(select(Failure)).all():
+        found = failure.path in scan.audio or failure.path in scan.scores
+        if not found and scan.covers(failure.path):
+            session.delete(failure)
+    session.flush()
+    for path, reason in scan.unreadable.items():
+        session.merge(Failure(path=path, file_stamp="", reason=tidy(reason)))
+
+
+def forget_vacated_folders(session: Session) -> None:
+    """Those that are gone and hold no track any more, as after the library has moved."""
+    for folder in session.scalars(select(LibraryFolder)).all():
+        inside = select(Track.id).where(lies_under(Track.path, folder.path)).limit(1)
+        if session.scalar(inside) is None and not os.path.isdir(folder.path):  # noqa: PTH112 (it never raises)
+            session.delete(folder)
+            session.execute(
+                delete(Failure).where(or_(Failure.path == folder.path, lies_under(Failure.path, folder.path)))
+            )
