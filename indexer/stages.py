@@ -30,7 +30,7 @@ class Method:
 # In the order of running. A stage's first method is its default, and its last is the paper's.
 STAGES: dict[str, tuple[Method, ...]] = {
     "outline": (Method("rms", 1, "outline:draw_outline"),),
-    "pulse": (Method("ellis", 1, "pulse.ellis:track_pulse"),),
+    "pulse": (Method("learned", 1, "pulse.learned:track_pulse"), Method("ellis", 1, "pulse.ellis:track_pulse")),
     "chords": (Method("hiraga", 1, "chords.hiraga:recognise_chords", ("pulse?",)),),
     "key": (Method("profiles", 1, "key.profiles:estimate_tonality", ("chords?",)),),
     "texture": (Method("sawada", 1, "texture:measure_texture", ("pulse?",)),),

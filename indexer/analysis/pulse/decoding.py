@@ -1,0 +1,129 @@
+"""From the network's activations to beats and bars, by two Viterbi searches."""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from indexer.analysis.pulse.cues import STEP_RATE_HZ
+from indexer.analysis.pulse.network import STEPS_PER_TEMPO_ROW, TEMPO_CLASSES_BPM, Activations
+from indexer.analysis.results import Floats, Times
+from indexer.analysis.spectra import FRAME_RATE_HZ
+
+# From 235 down to 48 BPM.
+_PERIODS_FRAMES = np.arange(22, 109)
+_PERIODS_BPM = 60 * FRAME_RATE_HZ / _PERIODS_FRAMES
+_FRAMES_PER_TEMPO_ROW = 2 * STEPS_PER_TEMPO_ROW
+# The cost of a change of tempo from one beat to the next, per unit of its natural logarithm.
+_STIFFNESS = 35.0
+_BEAT_BONUS = 0.7
+_LEAST_ODDS = -4.0
+_LEVEL_WEIGHT_PER_S = 1.0
+_LEVEL_WINDOW_S = 120.0
+
+# The places in a bar of three, then those in a bar of four.
+_METRES = np.array([3, 3, 3, 4, 4, 4, 4])
+_STARTS_BAR = np.array([1, 0, 0, 1, 0, 0, 0], bool)
+_NEXT_PLACES = np.array([1, 2, 0, 4, 5, 6, 3])
+_ODD_BAR_COST, _NEW_METRE_COST = 7.0, 14.0
+# Most music is in four, so three must fit clearly better.
+_TRIPLE_COST_PER_BEAT = 0.05
+_PAUSE_BEATS = 1.75
+
+
+def follow_beats(activations: Activations, playing: NDArray[np.bool_], known_bpm: float | None = None) -> Times:
+    """The likeliest beats. Frames that are not `playing` speak neither for nor against one, and get none."""
+    steps = np.arange(len(activations.beat))
+    odds = np.interp(np.arange(len(playing)) / 2, steps, activations.beat)
+    rewards = np.where(playing, np.maximum(odds, _LEAST_ODDS) + _BEAT_BONUS, 0).astype(np.float32)
+    tempo_rewards = _level_rewards(activations.tempo, playing)
+    if known_bpm:
+        tempo_rewards[:] = np.where(np.abs(np.log(_PERIODS_BPM / known_bpm)) < 0.15, 0, -10)
+    is_beat = best_beats(rewards, tempo_rewards, _PERIODS_FRAMES, _STIFFNESS)
+    return _centred(np.flatnonzero(is_beat & playing), odds) / FRAME_RATE_HZ
+
+
+def _level_rewards(tempo: Floats, playing: NDArray[np.bool_]) -> Floats:
+    """(tempo rows, periods): what a beat earns for its period, by the tempi that the network hears around it."""
+    rows = round(_LEVEL_WINDOW_S * STEP_RATE_HZ / STEPS_PER_TEMPO_ROW)
+    heard = uniform_filter1d(tempo * playing[::_FRAMES_PER_TEMPO_ROW, None], rows, axis=0, mode="constant")
+    heard = np.maximum(heard, 0) + 1e-9
+    fits = np.log(heard / heard.max(axis=1, keepdims=True) + 0.01)
+    to_periods = [np.interp(_PERIODS_BPM, TEMPO_CLASSES_BPM, row) for row in np.eye(len(TEMPO_CLASSES_BPM))]
+    return (fits @ to_periods * (_LEVEL_WEIGHT_PER_S * 60 / _PERIODS_BPM)).astype(np.float32)
+
+
+@njit(cache=True)
+def best_beats(
+    rewards: Floats, tempo_rewards: Floats, periods: NDArray[np.int64], stiffness: float
+) -> NDArray[np.bool_]:
+    """Marks the frames that earn most, less `stiffness` times each change in the logarithm of the period between them.
+
+    That cost adds up along the periods, so one sweep up and one down find every period's best predecessor.
+    """
+    count, ring = len(periods), 128
+    costs = stiffness * np.log(periods[1:] / periods[:-1])
+    # What the best run has earned when it arrives at a frame by each period. A run may start within its first period.
+    arriving = np.zeros((ring, count))
+    came_by = np.empty((len(rewards), count), np.uint8)
+    earned = np.empty(count)
+    best, last_frame, last_period = -np.inf, 0, 0
+    for frame in range(len(rewards)):
+        tempo_reward, source = tempo_rewards[frame // _FRAMES_PER_TEMPO_ROW], came_by[frame]
+        for period in range(count):
+            earned[period] = arriving[frame % ring, period] + rewards[frame] + tempo_reward[period]
+            source[period] = period
+            if frame + periods[period] >= len(rewards) and earned[period] > best:
+                best, last_frame, last_period = earned[period], frame, period
+        for period in range(1, count):
+            if earned[period - 1] - costs[period - 1] > earned[period]:
+                earned[period], source[period] = earned[period - 1] - costs[period - 1], source[period - 1]
+        for period in range(count - 2, -1, -1):
+            if earned[period + 1] - costs[period] > earned[period]:
+                earned[period], source[period] = earned[period + 1] - costs[period], source[period + 1]
+        for period in range(count):
+            arriving[(frame + periods[period]) % ring, period] = earned[period]
+    is_beat = np.zeros(len(rewards), np.bool_)
+    while last_frame >= 0:
+        is_beat[last_frame] = True
+        last_frame -= periods[last_period]
+        last_period = came_by[max(last_frame, 0), last_period]
+    return is_beat
+
+
+def _centred(frames: NDArray[np.int64], odds: Times) -> Times:
+    """Move each beat to the centre of the activation around it. One that was barely heard stays on its grid."""
+    offsets = np.arange(-4, 5)
+    weights = np.square(1 / (1 + np.exp(-odds.take(frames[:, None] + offsets, mode="clip"))))
+    return np.maximum(frames + weights @ offsets / (weights.sum(axis=1) + 0.1), 0)
+
+
+def at_beats(odds: Floats, beats_s: Times) -> Times:
+    return np.interp(beats_s * STEP_RATE_HZ, np.arange(len(odds)), odds)
+
+
+def count_bars(odds: Times, beats_s: Times) -> tuple[Times, int]:
+    """The beats that start a bar, and the prevailing beats per bar. The count starts anew after a pause.
+
+    `odds` holds each beat's log odds of starting one.
+    """
+    costs = np.where(_METRES[:, None] == _METRES, _ODD_BAR_COST, _NEW_METRE_COST)
+    costs[:, ~_STARTS_BAR] += _ODD_BAR_COST
+    costs[np.arange(len(_METRES)), _NEXT_PLACES] = 0
+    rewards = np.outer(np.clip(odds + 1, -4, 4), _STARTS_BAR) - _TRIPLE_COST_PER_BEAT * (_METRES == 3)
+    gaps_s = np.diff(beats_s)
+    runs = np.split(rewards, 1 + np.flatnonzero(gaps_s[1:] > np.maximum(_PAUSE_BEATS * gaps_s[:-1], 2)) + 1)
+    places = np.concatenate([_best_places(run, costs) for run in runs])
+    return beats_s[_STARTS_BAR[places]], int(np.bincount(_METRES[places]).argmax())
+
+
+def _best_places(rewards: Times, costs: Times) -> list[int]:
+    earned, came_from = rewards[0], []
+    for reward in rewards[1:]:
+        options = earned[:, None] - costs
+        came_from.append(options.argmax(axis=0))
+        earned = options.max(axis=0) + reward
+    places = [int(earned.argmax())]
+    for sources in reversed(came_from):
+        places.append(int(sources[places[-1]]))
+    return places[::-1]

@@ -1,0 +1,65 @@
+"""A small network of dilated convolutions that scores each moment as a beat, as a downbeat and by its tempo."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from indexer.analysis.framing import chunks
+from indexer.analysis.pulse.cues import STEPS_PER_PITCH_FRAME, cues_of
+from indexer.analysis.results import Floats
+from indexer.analysis.spectra import Spectra
+
+DILATIONS = (1, 2, 4, 8, 16, 32, 64, 3, 11, 23, 45)
+TEMPO_CLASSES_BPM = np.geomspace(45, 240, 22)
+STEPS_PER_TEMPO_ROW = 32
+
+_BLOCK_STEPS = 4096
+# The network's reach plus that of its cues, in whole tempo rows.
+_MARGIN_STEPS = 288
+
+Weights = Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class Activations:
+    beat: Floats
+    """(steps,): the log odds of a beat."""
+    downbeat: Floats
+    """(steps,): the log odds that a beat here would start a bar."""
+    tempo: Floats
+    """(rows of STEPS_PER_TEMPO_ROW, TEMPO_CLASSES_BPM): probabilities."""
+
+
+def activate(spectra: Spectra, weights: Weights) -> Activations:
+    weights = {name: values.astype(np.float32) for name, values in weights.items()}
+    steps = (len(spectra.mel_db) + 1) // 2
+    odds, tempi = np.empty((2, steps), np.float32), []
+    for block in chunks(steps, _BLOCK_STEPS):
+        start, stop = max(block.start - _MARGIN_STEPS, 0), block.stop + _MARGIN_STEPS
+        mel_db = spectra.mel_db[2 * start : 2 * stop].astype(np.float32)
+        notes = spectra.pitch.notes[start // STEPS_PER_PITCH_FRAME : stop // STEPS_PER_PITCH_FRAME]
+        scores = forward(cues_of(mel_db, notes), weights)[block.start - start : block.stop - start]
+        odds[:, block] = scores[:, :2].T
+        tempi.append(_tempo_rows(scores[:, 2:]))
+    return Activations(odds[0], odds[1], np.concatenate(tempi))
+
+
+def forward(cues: Floats, weights: Weights) -> Floats:
+    """(steps, 2 + tempo classes). Each layer adds to the state what it makes of it now, earlier and later."""
+    state = np.maximum(cues @ weights["entry"] + weights["entry_bias"], 0)
+    for layer, dilation in enumerate(DILATIONS):
+        earlier, now, later = weights["taps"][layer]
+        hidden = state @ now
+        hidden += weights["tap_biases"][layer]
+        hidden[dilation:] += state[:-dilation] @ earlier
+        hidden[:-dilation] += state[dilation:] @ later
+        state += np.maximum(hidden, 0, out=hidden) @ weights["mixes"][layer]
+    return state @ weights["exit"] + weights["exit_bias"]
+
+
+def _tempo_rows(scores: Floats) -> Floats:
+    starts = np.arange(0, len(scores), STEPS_PER_TEMPO_ROW)
+    means = np.add.reduceat(scores, starts) / np.diff(starts, append=len(scores))[:, None]
+    odds = np.exp(means - means.max(axis=1, keepdims=True), dtype=np.float32)
+    return odds / odds.sum(axis=1, keepdims=True)
