@@ -59,7 +59,7 @@ def label_sections(spectra: Spectra, edges_s: Times) -> tuple[Section, ...]:
             kind = len(centres)
             kinds.append([sound])
             centres.append(sound)
-        sections.append(Section(start_s, end_s, _letters(kind)))
+        sections.append(Section(start_s, end_s, letters(kind)))
     return tuple(sections)
 
 
@@ -68,7 +68,7 @@ def _excerpt(frames: NDArray[Any], rate_hz: float, start_s: float, end_s: float)
     return frames[first : max(first + 1, int(end_s * rate_hz))]
 
 
-def _letters(number: int) -> str:
+def letters(number: int) -> str:
     """A to Z, then AA, AB and so on."""
     rest, last = divmod(number, len(ascii_uppercase))
-    return (_letters(rest - 1) if rest else "") + ascii_uppercase[last]
+    return (letters(rest - 1) if rest else "") + ascii_uppercase[last]
