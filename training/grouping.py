@@ -24,7 +24,7 @@ from training.grouping_melodies import TOLERANCE_S, Melody, inner_starts, play_a
 
 _FOLDS = 5
 _PARSE_PENALTY = 2.0
-_LEAST_CHANCES = (0.25, 0.3, 0.35, 0.4, 0.45)
+_LEAST_CHANCES = (0.2, 0.25, 0.3, 0.35, 0.4)
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def fit_boundaries(examples: Sequence[Example]) -> Times:
     features = np.vstack([example.cues.features[1:] for example in examples]).astype(np.float64)
     labels = np.concatenate([example.starts_group[1:] for example in examples])
     mean, deviation = features.mean(axis=0), features.std(axis=0)
-    model = LogisticRegression(C=0.05).fit((features - mean) / deviation, labels)
+    model = LogisticRegression(C=0.03).fit((features - mean) / deviation, labels)
     weights = model.coef_[0] / deviation
     return np.append(weights, model.intercept_[0] - weights @ mean)
 
@@ -63,7 +63,7 @@ def fit_parse(passages: Sequence[tuple[Candidates, Group]]) -> Times:
     ]
 
     def loss(weights: Times) -> tuple[float, Times]:
-        value, gradient = _PARSE_PENALTY * weights @ weights / 2, _PARSE_PENALTY * weights
+        value, gradient = _PARSE_PENALTY * float(weights @ weights) / 2, _PARSE_PENALTY * weights
         for size, features, masks in cases:
             scores, balance = score_groups(features, weights)
             everything, chances, balances = weigh_trees(size, scores, balance)
@@ -136,12 +136,16 @@ def main() -> None:
     parser.add_argument("soundfont", type=Path, help="TimGM6mb.sf2, for a second rendering of each melody")
     args = parser.parse_args()
     corpus = Corpus(args.data.resolve())
-    paths = [path for path in corpus.audio("gttm") if not is_held_out(path)]
-    renderings = (
-        (read_melody(corpus, path) for path in paths),
-        play_anew(paths, args.soundfont, np.random.default_rng(0)),
-    )
-    examples = [Example.of(melody, number % _FOLDS) for each in renderings for number, melody in enumerate(each)]
+    # Some melodies have two analyses, NUMBER_1 and NUMBER_2, which must fall on the same side of every split.
+    numbers = {path: int(path.stem.split("_")[0]) for path in corpus.audio("gttm")}
+    held_out = {number for path, number in numbers.items() if is_held_out(path)}
+    paths = [path for path, number in numbers.items() if number not in held_out]
+    given = (read_melody(corpus, path) for path in paths)
+    examples = [
+        Example.of(melody, numbers[path] // 2 % _FOLDS)
+        for melodies in (given, play_anew(paths, args.soundfont, np.random.default_rng(0)))
+        for path, melody in zip(paths, melodies, strict=True)
+    ]
     np.savez(FOLDER / "grouping.npz", allow_pickle=False, **train(examples))
 
 

@@ -35,7 +35,8 @@ def read_melody(corpus: Corpus, path: Path) -> Melody:
 
 def read_notes(path: Path) -> Times:
     """(notes, 3): the start, end and pitch of the notes behind a melody's audio file."""
-    notes, sounding, now_s = [], {}, 0.0
+    sounding: dict[int, float] = {}
+    notes, now_s = [], 0.0
     for message in mido.MidiFile(path.with_suffix(".mid")):
         now_s += message.time
         if message.type in ("note_on", "note_off") and message.note in sounding:

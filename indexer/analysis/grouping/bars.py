@@ -62,7 +62,7 @@ def _means(frames: Floats | NDArray[np.float16], edges: Times) -> Floats:
     rows = np.minimum(np.rint(edges).astype(np.int64), len(frames) - 1)
     excerpt = frames[rows[0] : rows[-1] + 1].astype(np.float32)
     sums = np.add.reduceat(excerpt, rows - rows[0])[:-1]
-    return sums / np.maximum(np.diff(rows), 1).astype(np.float32)[:, None]
+    return (sums / np.maximum(np.diff(rows), 1)[:, None]).astype(np.float32)
 
 
 def _directions(rows: Floats) -> Floats:

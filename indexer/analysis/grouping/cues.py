@@ -52,19 +52,26 @@ def gather_cues(notes: Notes) -> Cues:
     onward = np.clip(_shift(steps, 1), -9, 9)
     same_step = np.exp(-np.abs(onward[:, None] - onward) / 3)
     rhythm, tune = _runs(same_length), _runs(same_length * same_step)
-    tune_before = np.pad(_runs((same_length * same_step)[::-1, ::-1])[::-1, ::-1], (1, 0))[:-1, :-1]
+    tune_before = np.zeros_like(tune)
+    tune_before[1:, 1:] = _runs((same_length * same_step)[::-1, ::-1])[:0:-1, :0:-1]
     to_the_end = _periodicity(notes.edges_s)
     periodicity = to_the_end[:-1, :-1]
+    in_phase = np.square(np.square(periodicity))
     apart = np.abs(notes.edges_s[:-1, None] - notes.edges_s[:-1]) > 0.5
     parallel = [periodicity[0], rhythm[0], tune[0], ((tune - tune_before) * apart).max(axis=1)]
     parallel += [(matrix * apart).max(axis=1) for matrix in (tune, tune_before)]
     # Parallel places share their evidence: a gap before one of them speaks for a boundary before the others.
     evidence = np.column_stack([np.maximum(gaps, 0), _shift(lengths, -1), rests, leaps - leaps.mean()])
     evidence[0] = (1.5, 2, 1, 1)
-    for weights in (periodicity**4 * apart, tune**2 * apart, periodicity**2 * rhythm * apart):
+    for weights in (in_phase * apart, tune**2 * apart, periodicity**2 * rhythm * apart):
         parallel += list((weights @ evidence / (weights.sum(axis=1, keepdims=True) + 0.2)).T)
 
-    features = np.column_stack([*local, *parallel, *_places(notes.edges_s)]).astype(np.float32)
+    # Notes at the same place in the bar tend to be alike in length, which tells downbeats from upbeats.
+    accents = in_phase @ lengths / (in_phase.sum(axis=1) + 1e-6)
+    metre = [*(_shift(accents, offset) for offset in (-1, 0, 1)), np.abs(accents - accents[0])]
+
+    columns = [*local, *_endings(lengths), *parallel, *metre, *_places(notes.edges_s)]
+    features = np.column_stack(columns).astype(np.float32)
     return Cues(features, _contrast(notes), (rhythm + tune) / 2, to_the_end)
 
 
@@ -85,7 +92,22 @@ def choose_candidates(notes: Notes, cues: Cues, odds: Times) -> Candidates:
 def _shift(values: Times | Floats, offset: int) -> Times:
     """Each note's neighbour at `offset`, and 0 beyond the ends."""
     margin = np.zeros(abs(offset))
-    return np.concatenate([margin, values, margin])[abs(offset) + offset :][: len(values)]
+    return np.concatenate([margin, values, margin], dtype=np.float64)[abs(offset) + offset :][: len(values)]
+
+
+def _endings(lengths: Times) -> list[Times]:
+    """Whether the note before sounds like an ending, or only like the first of a dotted or an even pair."""
+    before, earlier = _shift(lengths, -1), _shift(lengths, -2)
+    is_dotted = (before - lengths > 1.3) & (_shift(lengths, 1) - lengths > 0.5)
+    is_even, was_even = np.abs(before - lengths) < 0.2, np.abs(before - earlier) < 0.2
+    return [
+        *np.array([is_dotted, is_even, was_even, before > lengths.max() - 0.2, before < -0.3], np.float64),
+        np.maximum(before - lengths, 0),
+        np.maximum(before - earlier, 0),
+        np.maximum(before, 0) ** 2,
+        np.abs(lengths - lengths[0]),
+        np.abs(before - lengths[-1]),
+    ]
 
 
 def _runs(matches: Times) -> Times:
@@ -102,7 +124,7 @@ def _periodicity(edges_s: Times) -> Times:
     frames = np.rint((edges_s - edges_s[0]) * _ACCENT_RATE_HZ).astype(np.int64)
     accents = np.bincount(frames[:-1], np.minimum(np.diff(edges_s), 1.5), minlength=frames[-1] + 1)
     accents = gaussian_filter1d(accents, 2, mode="constant")
-    products = np.fft.irfft(np.abs(np.fft.rfft(accents, 2 * len(accents))) ** 2)[: len(accents)]
+    products = np.fft.irfft(np.abs(np.fft.rfft(accents, 2 << len(accents).bit_length())) ** 2)[: len(accents)]
     energy = np.cumsum(accents**2)
     overlaps = np.sqrt(energy[::-1] * (energy[-1] - energy + accents**2))
     return np.maximum(products / (overlaps + 0.1 * energy[-1]), 0)[np.abs(frames[:, None] - frames)]
@@ -126,14 +148,16 @@ def _contrast(notes: Notes) -> Times:
     if len(contrast) < 4:
         return contrast
     spans = np.log2(np.diff(notes.edges_s))
-    # A longer note decays further however it is played.
     is_even = np.abs(np.diff(spans)) < 0.3
     for changes, unit in (
         (np.abs(np.diff(notes.pitches)), 5.0),
         (np.abs(np.diff(notes.levels_db)), 6.0),
-        (np.abs(np.diff(notes.decays_db)) * is_even, 12.0),
+        # The last note has no next one to decay towards.
+        (np.append(np.abs(np.diff(notes.decays_db[:-1])), 0), 12.0),
         (np.abs(np.diff(notes.timbres_db, axis=0)).mean(axis=1), 4.0),
     ):
         beside = np.maximum(changes[:-2], changes[2:])
         contrast[2:-1] = np.maximum(contrast[2:-1], changes[1:-1] / (beside + unit) - 1)
+    # Where the rhythm has something to say, the model knows better.
+    contrast[2:-1] *= is_even[:-2] & is_even[1:-1]
     return _ODDS_PER_CONTRAST * np.minimum(contrast, 2)

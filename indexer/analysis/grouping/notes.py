@@ -1,6 +1,7 @@
 """The notes of a passage, as far as grouping needs them: when each begins, and how high, loud and long it sounds."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -66,15 +67,20 @@ def describe_notes(spectra: Spectra, onsets_s: Times, end_s: float) -> Notes:
 def is_single_line(spectra: Spectra) -> bool:
     """Whether, most of the time, the partials of one note hold nearly all the power."""
     notes = spectra.pitch.notes
-    power = notes[:: max(4, len(notes) // 2000)] ** 2
+    power = notes[:: max(4, len(notes) // 300)] ** 2
     totals = power.sum(axis=1)
     sounding = totals > 0.03 * totals.mean()
     if not sounding.any():
         return False
-    rows = {partial + spread for partial in _PARTIALS_SEMITONES for spread in (-1, 0, 1)}
-    combs = np.sum([np.eye(NOTES, k=-row, dtype=np.float32) for row in rows], axis=0)[:, _LOWEST_MELODY_ROW:]
-    shares = (power[sounding] @ combs).max(axis=1) / totals[sounding]
+    shares = (power[sounding] @ _combs()).max(axis=1) / totals[sounding]
     return bool(np.median(shares) > _LEAST_SINGLE_LINE_SHARE)
+
+
+@cache
+def _combs() -> Floats:
+    """(NOTES, melody notes): 1 at and beside each note's partials."""
+    rows = {partial + spread for partial in _PARTIALS_SEMITONES for spread in (-1, 0, 1)}
+    return np.sum([np.eye(NOTES, k=-row, dtype=np.float32) for row in rows], axis=0)[:, _LOWEST_MELODY_ROW:]
 
 
 def _pitches(spectra: Spectra, onsets_s: Times) -> Floats:

@@ -75,7 +75,8 @@ def score_groups(features: Chart, weights: Times) -> tuple[Chart, Times]:
 
 def weigh_trees(size: Times, scores: Chart, balance: Times) -> tuple[float, Chart, Times]:
     """The log of all trees' total weight, each group's chances, and the expected sums of the balance features."""
-    total, leaf, inner, first_half, balances = _inside_outside(size, *map(np.exp, scores), balance)
+    leaf, inner, first_half = map(np.exp, scores)
+    total, leaf, inner, first_half, balances = _inside_outside(size, leaf, inner, first_half, balance)
     return float(np.log(total)), Chart(leaf, inner, first_half), balances
 
 

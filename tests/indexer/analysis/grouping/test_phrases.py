@@ -95,8 +95,8 @@ def test_a_long_run_of_notes_gives_a_small_and_shallow_tree():
 
 
 def test_hundreds_of_sections_stay_shallow():
-    spectra = spectra_of(np.concatenate([note()] * 60), RATE)
-    tree = find_grouping(spectra, form_of("AB" * 150, np.linspace(0, 30, 301).tolist()), None).tree
+    spectra = spectra_of(np.concatenate([note()] * 90), RATE)
+    tree = find_grouping(spectra, form_of("AB" * 150, np.linspace(0, 45, 301).tolist()), None).tree
     assert_tiles(tree)
     assert depth(tree) < 15
 
@@ -104,3 +104,10 @@ def test_hundreds_of_sections_stay_shallow():
 @pytest.mark.parametrize("duration_s", [0.01, 0.05, 60])
 def test_a_blip_or_a_drone_is_one_group(duration_s):
     assert tree_of(0.3 * np.sin(np.arange(int(duration_s * RATE)) * 0.1)).children == ()
+
+
+def test_a_short_melody_is_one_section():
+    spectra = spectra_of(play([60, 62, 64, 67] * 4, [0.4, 0.4, 0.4, 1.2] * 4), RATE)
+    grouping = find_grouping(spectra, form_of("AB", [0.0, 3.3, spectra.duration_s]), None)
+    assert grouping.sections == (Section(0, spectra.duration_s, "A"),)
+    assert grouping.tree.children[1].start_s == pytest.approx(4.8, abs=0.05)
