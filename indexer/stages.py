@@ -31,19 +31,38 @@ class Method:
 STAGES: dict[str, tuple[Method, ...]] = {
     "outline": (Method("rms", 1, "outline:draw_outline"),),
     "pulse": (Method("learned", 1, "pulse.learned:track_pulse"), Method("ellis", 1, "pulse.ellis:track_pulse")),
-    "chords": (Method("hiraga", 1, "chords.hiraga:recognise_chords", ("pulse?",)),),
-    "key": (Method("profiles", 1, "key.profiles:estimate_tonality", ("chords?",)),),
+    "chords": (
+        Method("network", 1, "chords.decoding:recognise_chords", ("pulse?",)),
+        Method("hiraga", 1, "chords.hiraga:recognise_chords", ("pulse?",)),
+    ),
+    "key": (
+        Method("tonality", 1, "key.tonality:find_tonality", ("chords?",)),
+        Method("profiles", 1, "key.profiles:estimate_tonality", ("chords?",)),
+    ),
     "texture": (Method("sawada", 1, "texture:measure_texture", ("pulse?",)),),
-    "form": (Method("repeats", 1, "form.sections:find_form", ("pulse?",)),),
+    "form": (Method("repeats", 2, "form.sections:find_form", ("pulse?",)),),
     "grouping": (
         Method("phrases", 1, "grouping.phrases:find_grouping", ("form", "pulse?")),
         Method("sawada", 1, "grouping.sawada:find_grouping", ("texture",)),
     ),
-    "refrain": (Method("fujikawa", 1, "refrain.fujikawa:find_refrain", ("pulse?",)),),
+    "refrain": (
+        Method("choruses", 1, "refrain.choruses:find_refrain", ("pulse?", "form")),
+        Method("fujikawa", 1, "refrain.fujikawa:find_refrain", ("pulse?",)),
+    ),
     "excerpts": (Method("miyoshi", 1, "moods.excerpts:describe_excerpts"),),
-    "moods": (Method("miyoshi", 1, "moods.miyoshi:score_moods", ("excerpts",)),),
-    "texture_vector": (Method("sawada", 1, "likeness:texture_vector", ("texture",)),),
-    "rhythm_vector": (Method("miyoshi", 1, "likeness:rhythm_vector", ("excerpts",)),),
+    "traits": (Method("traits", 1, "moods.traits:describe_traits", ("excerpts",)),),
+    "moods": (
+        Method("kernel", 1, "moods.kernel:score_moods", ("traits",)),
+        Method("miyoshi", 1, "moods.miyoshi:score_moods", ("excerpts",)),
+    ),
+    "texture_vector": (
+        Method("learned", 1, "likeness:learned_texture_vector", ("texture", "traits")),
+        Method("sawada", 1, "likeness:texture_vector", ("texture",)),
+    ),
+    "rhythm_vector": (
+        Method("learned", 1, "likeness:learned_rhythm_vector", ("traits",)),
+        Method("miyoshi", 1, "likeness:rhythm_vector", ("excerpts",)),
+    ),
     "sketch": (Method("chroma", 2, "matching.sketch:sketch_track"),),
 }
 

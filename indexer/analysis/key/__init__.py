@@ -1,1 +1,1 @@
-"""The key of a whole track."""
+"""A track's key, and where it changes."""

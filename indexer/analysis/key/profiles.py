@@ -33,7 +33,7 @@ _DRONE_COSINE = 0.98
 
 def estimate_tonality(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> Tonality | None:
     key = estimate_key(spectra, chords)
-    return key and Tonality(key)
+    return Tonality(key) if key else None
 
 
 def estimate_key(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> Key | None:
@@ -41,15 +41,24 @@ def estimate_key(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> K
     if not is_pitched(spectra):
         return None
     chroma = chromagram(spectra.pitch, E2)[sounding_frames(spectra)]
-    profile = pitch_profile(chroma)
-    if profile.std() <= _LEAST_CONTRAST * profile.mean() or _is_drone(chroma, profile):
+    if not favours_some_notes(chroma):
         return None
-    fits = profile_fits(profile) + _CHORD_WEIGHT * chord_fits(chords or ()) + _MINOR_BONUS
+    fits = profile_fits(pitch_profile(chroma)) + _CHORD_WEIGHT * chord_fits(chords or ()) + _MINOR_BONUS
     triads = [index for segment in chords or () if (index := triad_index(segment.chord)) is not None]
     # A whole piece tends to start and end at home, which tells relative keys apart. An excerpt is cut anywhere.
-    if triads and spectra.loudness_db[-20:].max() < _DIED_AWAY_DB:
+    if triads and has_died_away(spectra):
         np.add.at(fits, [triads[0], triads[-1]], _OUTER_CHORD_WEIGHT)
     return KEYS[int(np.argmax(fits))]
+
+
+def has_died_away(spectra: Spectra) -> bool:
+    return bool(spectra.loudness_db[-20:].max() < _DIED_AWAY_DB)
+
+
+def favours_some_notes(chroma: Floats) -> bool:
+    """False for a drone, and for music that uses the twelve pitch classes alike."""
+    profile = pitch_profile(chroma)
+    return bool(profile.std() > _LEAST_CONTRAST * profile.mean()) and not _is_drone(chroma, profile)
 
 
 def _is_drone(chroma: Floats, profile: NDArray[np.float64]) -> bool:

@@ -1,0 +1,44 @@
+"""What a passage's chords say of its key, described once from each of the twelve tonics."""
+
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from indexer.analysis.chords.templates import triad_index
+from indexer.analysis.results import ChordSegment, Floats
+
+# _ABOVE[tonic, interval] is the pitch class that far above the tonic; _TRIADS_ABOVE is the same for TRIADS.
+_ABOVE = (np.arange(12)[:, None] + np.arange(12)) % 12
+_TRIADS_ABOVE = np.hstack([_ABOVE, _ABOVE + 12])
+_ROWS = {"maj": (0,), "maj7": (0, 2), "7": (0, 3), "min": (1,), "min7": (1, 4), "sus2": (5,), "sus4": (5,)}
+_OTHER_ROW = 6
+
+
+def chord_evidence(chords: Sequence[ChordSegment], *, opens: bool = False, closes: bool = False) -> Floats:
+    """(12 tonics, features): how long each chord is held, how often each follows each, and the first and the last.
+
+    An excerpt is cut anywhere, so its ends count only if the music `opens` or `closes` there.
+    """
+    held_s, changes, ends = np.zeros((_OTHER_ROW + 1, 12)), np.zeros((24, 24)), np.zeros((2, 24))
+    for segment in chords:
+        if chord := segment.chord:
+            held_s[_ROWS.get(chord.quality, (_OTHER_ROW,)), chord.root] += segment.end_s - segment.start_s
+    indexes = (triad_index(segment.chord) for segment in chords)
+    triads = [index for index, _ in groupby(index for index in indexes if index is not None)]
+    for before, after in pairwise(triads):
+        changes[before, after] += 1
+    if triads:
+        ends[0, triads[0]], ends[1, triads[-1]] = opens, closes
+    shares = held_s / (held_s[:2].sum() + held_s[5:].sum() + 1)
+    views = (
+        np.vstack([shares, np.sqrt(shares)])[:, _ABOVE].swapaxes(0, 1),
+        np.sqrt(changes / (changes.sum() + 2))[_TRIADS_ABOVE[:, :, None], _TRIADS_ABOVE[:, None]] / 2,
+        ends[:, _TRIADS_ABOVE].swapaxes(0, 1) / 4,
+    )
+    return np.hstack([view.reshape(12, -1) for view in views]).astype(np.float32)
+
+
+def key_scores(evidence: Floats, weights: Floats) -> Floats:
+    """For each of KEYS, its log odds. `weights` has a row per mode, which ends in that mode's bias."""
+    return (weights[:, :-1] @ evidence.T + weights[:, -1:]).ravel()

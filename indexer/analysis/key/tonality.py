@@ -1,0 +1,67 @@
+"""The default method: each stretch between modulations gets the key that its chords and its notes point to."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby
+
+from indexer import trained
+from indexer.analysis.chords.chroma import E2, chromagram, is_pitched, sounding_frames
+from indexer.analysis.harmony import Key
+from indexer.analysis.key.evidence import chord_evidence, key_scores
+from indexer.analysis.key.modulations import fifths_apart, stretches
+from indexer.analysis.key.profiles import KEYS, favours_some_notes, has_died_away, pitch_profile, profile_fits
+from indexer.analysis.pitch import PITCH_RATE_HZ
+from indexer.analysis.results import ChordSegment, Floats, KeySegment, Tonality
+from indexer.analysis.spectra import Spectra
+
+# Puts the pitch profile's fit on the scale of the chords' log odds.
+_ODDS_PER_CORRELATION = 6.0
+# Log odds that a stretch's own key must have over that of the longer stretch beside it.
+_LEAST_MARGIN = 4.5
+
+
+def find_tonality(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> Tonality | None:
+    """None for silence, noise, a drone, or music that favours no pitch class."""
+    if not is_pitched(spectra):
+        return None
+    chords = chords or (ChordSegment(0, spectra.duration_s, None),)
+    chroma, sounding = chromagram(spectra.pitch, E2), sounding_frames(spectra)
+    weights, is_whole = trained.load("key_weights")["chords"], has_died_away(spectra)
+    scored = []
+    for rows in stretches(chords):
+        start_s, end_s = chords[rows.start].start_s, chords[rows.stop - 1].end_s
+        frames = slice(round(start_s * PITCH_RATE_HZ), round(end_s * PITCH_RATE_HZ) + 1)
+        notes = chroma[frames][sounding[frames]]
+        if len(notes) and favours_some_notes(notes):
+            opens, closes = is_whole and rows.start == 0, is_whole and rows.stop == len(chords)
+            scores = key_scores(chord_evidence(chords[rows], opens=opens, closes=closes), weights)
+            scores += _ODDS_PER_CORRELATION * profile_fits(pitch_profile(notes))
+            scored.append((KeySegment(start_s, end_s, KEYS[scores.argmax()]), scores))
+    return _tonality(_without_doubtful_changes(scored), spectra.duration_s) if scored else None
+
+
+def _without_doubtful_changes(scored: Sequence[tuple[KeySegment, Floats]]) -> list[tuple[float, Key]]:
+    """Each stretch's start and key. Longest first, they keep a key already settled unless theirs is clearly better."""
+    keys: dict[int, Key] = {}
+    for place in sorted(range(len(scored)), key=lambda place: scored[place][0].start_s - scored[place][0].end_s):
+        segment, scores = scored[place]
+        nearest = (keys[other] for other in sorted(keys, key=lambda other: abs(other - place))[:2])
+        keys[place] = next(
+            (
+                key
+                for key in nearest
+                if not fifths_apart(key, segment.key) or scores.max() - scores[KEYS.index(key)] < _LEAST_MARGIN
+            ),
+            segment.key,
+        )
+    return [(segment.start_s, keys[place]) for place, (segment, _) in enumerate(scored)]
+
+
+def _tonality(starts: Sequence[tuple[float, Key]], duration_s: float) -> Tonality:
+    changes = [next(run) for _, run in groupby(starts, key=lambda start: start[1])]
+    edges_s = [0.0, *(start_s for start_s, _ in changes[1:]), duration_s]
+    segments = tuple(KeySegment(edges_s[place], edges_s[place + 1], key) for place, (_, key) in enumerate(changes))
+    held_s: dict[Key, float] = defaultdict(float)
+    for segment in segments:
+        held_s[segment.key] += segment.end_s - segment.start_s
+    return Tonality(max(held_s, key=held_s.__getitem__), segments if len(segments) > 1 else ())
