@@ -26,7 +26,7 @@ from training.pulse_synthesis import beatless, composed, rearranged
 _BADLY_LABELLED = ("RWC_P015", "RWC_P025", "RWC_P031", "RWC_P095")
 # Steps, peak learning rate, and the clarity from which the network's own labels are believed.
 _FIRST_ROUND = (1250, 5e-3)
-_LATER_ROUNDS = ((2000, 4e-3, 0.55), (3000, 3e-3, 0.55))
+_LATER_ROUNDS = ((2000, 4e-3, 0.55), (1750, 2.5e-3, 0.55))
 # Its beats were marked by ear, this much later than the notes begin.
 _GTZAN_LAG_S = 0.012
 _LEAST_STEADY_SHARE = 0.93

@@ -42,7 +42,7 @@ def excerpt(example: Example, backgrounds: Sequence[Example], rng: np.random.Gen
     mel_db = example.mel_db.take(np.rint(from_s * FRAME_RATE_HZ).astype(int), 0, mode="clip").astype(np.float32)
     outside = (times_s < played_s[0]) | (times_s > played_s[-1])
     mel_db[outside] = FLOOR_DB
-    harmony = between_rows(example.harmony, (from_s[::2] * PITCH_RATE_HZ).astype(np.float32))
+    harmony = between_rows(example.harmony, from_s[::2] * PITCH_RATE_HZ)
     harmony = harmony * rng.uniform(0.7, 1.2, HARMONY_CUES) + rng.normal(0, 0.1, HARMONY_CUES)
     cues = np.hstack([band_cues(_distorted(mel_db, backgrounds, rng)), harmony], dtype=np.float32)
     return cues, _targets(times_s[::2], beats_s, starts_bar)
@@ -86,7 +86,7 @@ def _distorted(mel_db: Floats, backgrounds: Sequence[Example], rng: np.random.Ge
         for lag in (2, 5, 9, 14):
             np.maximum(mel_db[lag:], dry[:-lag] - np.float32(wet_db + decay_db * lag), out=mel_db[lag:])
     if rng.random() < 0.5:
-        other = backgrounds[rng.integers(len(backgrounds))].mel_db
+        other = backgrounds[int(rng.integers(len(backgrounds)))].mel_db
         # Played backwards, it has real sound's texture but no beat to follow.
         frames = rng.integers(len(other)) + np.arange(len(mel_db)) * rng.uniform(-1.2, -0.6)
         behind_db = other.take(frames.astype(int), 0, mode="wrap").astype(np.float32) - np.float32(rng.uniform(3, 22))

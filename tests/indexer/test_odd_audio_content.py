@@ -71,7 +71,6 @@ def test_what_is_not_music_has_no_answers_and_is_no_songs_neighbour(catalogue, m
         assert neighbours(tracks[f"song{number}"])[0].startswith("song")
 
 
-@pytest.mark.xfail(strict=True, reason="the beat tracker takes clipped syllables for beats")
 def test_speech_has_no_tempo(catalogue, music):
     write_audio(music / "speech.wav", speech(), RATE)
     index(catalogue, music)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from indexer.analysis.pitch import fold_octaves
-from indexer.analysis.results import Floats
+from indexer.analysis.results import Floats, Times
 from indexer.analysis.spectra import FRAME_RATE_HZ, MEL_BANDS
 
 STEP_RATE_HZ = FRAME_RATE_HZ / 2
@@ -49,7 +49,7 @@ def harmony_cues(notes: Floats) -> Floats:
     return np.column_stack(cues).astype(np.float32)
 
 
-def between_rows(rows: Floats, places: Floats) -> Floats:
+def between_rows(rows: Floats, places: Times) -> Floats:
     """Linear interpolation at fractional row numbers."""
     below = places.astype(int)
     lower, upper = rows.take(below, 0, mode="clip"), rows.take(below + 1, 0, mode="clip")
@@ -59,5 +59,5 @@ def between_rows(rows: Floats, places: Floats) -> Floats:
 def cues_of(mel_db: Floats, notes: Floats) -> Floats:
     """(steps, CUES) for mel frames and pitch frames that start at the same moment."""
     bands = band_cues(mel_db)
-    places = np.arange(len(bands), dtype=np.float32) / STEPS_PER_PITCH_FRAME
+    places = np.arange(len(bands)) / STEPS_PER_PITCH_FRAME
     return np.hstack([bands, between_rows(harmony_cues(notes), places)])

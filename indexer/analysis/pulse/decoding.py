@@ -12,14 +12,18 @@ from indexer.analysis.spectra import FRAME_RATE_HZ
 
 # From 235 down to 48 BPM.
 _PERIODS_FRAMES = np.arange(22, 109)
+_RING_FRAMES = 128
 _PERIODS_BPM = 60 * FRAME_RATE_HZ / _PERIODS_FRAMES
+_OCTAVES_APART = np.abs(np.log2(_PERIODS_FRAMES[:, None] / _PERIODS_FRAMES))
 _FRAMES_PER_TEMPO_ROW = 2 * STEPS_PER_TEMPO_ROW
 # The cost of a change of tempo from one beat to the next, per unit of its natural logarithm.
 _STIFFNESS = 35.0
 _BEAT_BONUS = 0.7
 _LEAST_ODDS = -4.0
-_LEVEL_WEIGHT_PER_S = 1.0
+_LEVEL_WEIGHT_PER_S = 0.6
 _LEVEL_WINDOW_S = 120.0
+_SONG_WINDOW_S = 420.0
+_WRONG_LEVEL_COST = 6.0
 
 # The places in a bar of three, then those in a bar of four.
 _METRES = np.array([3, 3, 3, 4, 4, 4, 4])
@@ -39,8 +43,27 @@ def follow_beats(activations: Activations, playing: NDArray[np.bool_], known_bpm
     tempo_rewards = _level_rewards(activations.tempo, playing)
     if known_bpm:
         tempo_rewards[:] = np.where(np.abs(np.log(_PERIODS_BPM / known_bpm)) < 0.15, 0, -10)
-    is_beat = best_beats(rewards, tempo_rewards, _PERIODS_FRAMES, _STIFFNESS)
-    return _centred(np.flatnonzero(is_beat & playing), odds) / FRAME_RATE_HZ
+    frames = np.flatnonzero(playing & best_beats(rewards, tempo_rewards, _PERIODS_FRAMES, _STIFFNESS))
+    if (wrong := _wrong_levels(frames, len(tempo_rewards))) is not None:
+        tempo_rewards[wrong] -= _WRONG_LEVEL_COST
+        frames = np.flatnonzero(playing & best_beats(rewards, tempo_rewards, _PERIODS_FRAMES, _STIFFNESS))
+    return _centred(frames, odds) / FRAME_RATE_HZ
+
+
+def _wrong_levels(frames: NDArray[np.int64], rows: int) -> NDArray[np.bool_] | None:
+    """(tempo rows, periods): half and double the tempo that prevails nearby, or None if no beats run at those.
+
+    A verse with a half-time feel is still counted at the song's tempo.
+    """
+    gaps = np.diff(frames)
+    unbroken = np.isin(gaps, _PERIODS_FRAMES)
+    places = frames[1:][unbroken] // _FRAMES_PER_TEMPO_ROW, gaps[unbroken] - _PERIODS_FRAMES[0]
+    spent = np.zeros((rows, len(_PERIODS_FRAMES)), np.float32)
+    np.add.at(spent, places, gaps[unbroken])
+    window = round(_SONG_WINDOW_S * STEP_RATE_HZ / STEPS_PER_TEMPO_ROW)
+    nearby = uniform_filter1d(spent, window, axis=0, mode="constant") @ (_OCTAVES_APART < 0.08)
+    wrong = (np.abs(_OCTAVES_APART - 1) < 0.11)[nearby.argmax(axis=1)]
+    return wrong if wrong[places].any() else None
 
 
 def _level_rewards(tempo: Floats, playing: NDArray[np.bool_]) -> Floats:
@@ -59,30 +82,37 @@ def best_beats(
 ) -> NDArray[np.bool_]:
     """Marks the frames that earn most, less `stiffness` times each change in the logarithm of the period between them.
 
-    That cost adds up along the periods, so one sweep up and one down find every period's best predecessor.
+    The periods are consecutive and below _RING_FRAMES. That cost adds up along them, so one sweep up and one down find
+    every period's best predecessor.
     """
-    count, ring = len(periods), 128
-    costs = stiffness * np.log(periods[1:] / periods[:-1])
+    count = len(periods)
+    costs = np.zeros(count + 1)
+    costs[1:-1] = stiffness * np.log(periods[1:] / periods[:-1])
     # What the best run has earned when it arrives at a frame by each period. A run may start within its first period.
-    arriving = np.zeros((ring, count))
+    arriving = np.zeros((_RING_FRAMES, count))
     came_by = np.empty((len(rewards), count), np.uint8)
     earned = np.empty(count)
     best, last_frame, last_period = -np.inf, 0, 0
     for frame in range(len(rewards)):
         tempo_reward, source = tempo_rewards[frame // _FRAMES_PER_TEMPO_ROW], came_by[frame]
+        reward, arrived = rewards[frame], arriving[frame % _RING_FRAMES]
         for period in range(count):
-            earned[period] = arriving[frame % ring, period] + rewards[frame] + tempo_reward[period]
-            source[period] = period
-            if frame + periods[period] >= len(rewards) and earned[period] > best:
+            earned[period] = arrived[period] + reward + tempo_reward[period]
+        for period in range(max(len(rewards) - frame - periods[0], 0), count):
+            if earned[period] > best:
                 best, last_frame, last_period = earned[period], frame, period
-        for period in range(1, count):
-            if earned[period - 1] - costs[period - 1] > earned[period]:
-                earned[period], source[period] = earned[period - 1] - costs[period - 1], source[period - 1]
-        for period in range(count - 2, -1, -1):
-            if earned[period + 1] - costs[period] > earned[period]:
-                earned[period], source[period] = earned[period + 1] - costs[period], source[period + 1]
+        carried, origin = -np.inf, 0
         for period in range(count):
-            arriving[(frame + periods[period]) % ring, period] = earned[period]
+            origin = origin if carried > earned[period] else period
+            carried = max(carried, earned[period])
+            earned[period], source[period] = carried, origin
+            carried -= costs[period + 1]
+        carried = -np.inf
+        for period in range(count - 1, -1, -1):
+            origin = origin if carried > earned[period] else np.int64(source[period])
+            carried = max(carried, earned[period])
+            arriving[(frame + periods[period]) % _RING_FRAMES, period], source[period] = carried, origin
+            carried -= costs[period]
     is_beat = np.zeros(len(rewards), np.bool_)
     while last_frame >= 0:
         is_beat[last_frame] = True

@@ -3,6 +3,7 @@
 import numpy as np
 
 from indexer import trained
+from indexer.analysis.musicality import is_music
 from indexer.analysis.pulse.decoding import at_beats, count_bars, follow_beats
 from indexer.analysis.pulse.network import Activations, activate
 from indexer.analysis.pulse.onsets import FEWEST_BEATS, count_onsets, onset_strength, playing_frames
@@ -16,12 +17,12 @@ _CLEAR = 0.5
 
 
 def track_pulse(spectra: Spectra) -> Pulse | None:
-    """Beats, tempo and bars, or None where nothing recurs: silence, a blip, a drone, noise."""
+    """Beats, tempo and bars, or None where nothing recurs: silence, a blip, a drone, noise, speech."""
     if spectra.is_silent:
         return None
     activations = activate(spectra, trained.load(MODEL))
     beats_s = follow_beats(activations, playing_frames(spectra))
-    if len(beats_s) < FEWEST_BEATS or not (clarity(activations, beats_s) > _CLEAR or _onsets_recur(spectra)):
+    if len(beats_s) < FEWEST_BEATS or not (clarity(activations, beats_s) > _CLEAR or _has_faint_pulse(spectra)):
         return None
     if len(beats_s) < _FEWEST_BEATS_FOR_BARS:
         return Pulse(tempo_of_beats_bpm(beats_s), beats_s, beats_s[:0], None)
@@ -33,6 +34,7 @@ def clarity(activations: Activations, beats_s: Times) -> float:
     return float(np.mean(1 / (1 + np.exp(-at_beats(activations.beat, beats_s)))))
 
 
-def _onsets_recur(spectra: Spectra) -> bool:
+def _has_faint_pulse(spectra: Spectra) -> bool:
+    """Soft or free music still gets the network's best guess, but the syllables of speech do not."""
     onsets = onset_strength(spectra)
-    return count_onsets(onsets) >= FEWEST_BEATS and estimate_tempo_bpm(onsets) is not None
+    return count_onsets(onsets) >= FEWEST_BEATS and estimate_tempo_bpm(onsets) is not None and is_music(spectra)
