@@ -1,21 +1,120 @@
-"""A track's sections."""
+"""A track's sections: where they start, which are alike, and how much each is like a chorus."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
-from indexer.analysis.grouping.sawada import find_grouping
-from indexer.analysis.results import Pulse, Section
+import numpy as np
+from numpy.typing import NDArray
+
+from indexer.analysis.form.boundaries import choose_boundaries, snap_to_bars
+from indexer.analysis.form.cues import gather_cues
+from indexer.analysis.form.network import ALL_MEMBERS, mark_steps
+from indexer.analysis.form.repetition import compare_steps
+from indexer.analysis.form.steps import Steps, measure_steps, step_edges
+from indexer.analysis.grouping.sections import letters
+from indexer.analysis.results import Floats, Pulse, Section, Times
 from indexer.analysis.spectra import Spectra
-from indexer.analysis.texture import measure_texture
+
+# A longer track is heard in windows of about a song's length, each with a margin to either side.
+_MOST_STEPS, _WINDOW_STEPS, _MARGIN_STEPS = 1100, 600, 100
+_FEWEST_STEPS = 24
+_SAME_KIND = 0.55
+_SAME_SOUND_DB = 2.5
+
+
+@dataclass(frozen=True)
+class Traits:
+    chorus: float
+    """From 0 to 1: how much the section is like a chorus."""
+    returns: float
+    """The correlation of its passages with their best repeats."""
+    typicality: float
+    """Its mean likeness to the music around it, less something for being quiet."""
 
 
 @dataclass(frozen=True)
 class Form:
     sections: tuple[Section, ...]
     """They tile the track, and repeats share a label."""
+    traits: tuple[Traits, ...] = ()
+    """One for each section."""
 
 
-def find_form(spectra: Spectra, pulse: Pulse | None) -> Form | None:
-    """None for silence."""
-    texture = measure_texture(spectra, pulse)
-    grouping = find_grouping(spectra, texture) if texture else None
-    return Form(grouping.sections) if grouping else None
+@dataclass(frozen=True)
+class _Hearing:
+    """Per step."""
+
+    boundary: Floats
+    traits: Floats
+    """(steps, 3)"""
+    timbre: Floats
+    places: NDArray[np.intp]
+    """(steps, returns): where its music comes again."""
+    scores: Floats
+
+
+def find_form(spectra: Spectra, pulse: Pulse | None, members: slice = ALL_MEMBERS) -> Form | None:
+    """None for silence. With `members`, a benchmark leaves out the networks that know a song."""
+    if spectra.is_silent or spectra.duration_s <= 0:
+        return None
+    edges_s = step_edges(pulse, spectra.duration_s)
+    if len(edges_s) <= _FEWEST_STEPS:
+        return Form((Section(0.0, spectra.duration_s, "A"),), (Traits(0.0, 0.0, 0.0),))
+    hearing = _hear_in_windows(spectra, edges_s, members)
+    starts = choose_boundaries(edges_s, hearing.boundary)
+    lengths = np.diff(starts, append=len(edges_s) - 1)
+    traits = np.add.reduceat(hearing.traits, starts) / lengths[:, None]
+    times_s = [0.0, *snap_to_bars(edges_s[starts[1:]], pulse).tolist(), spectra.duration_s]
+    kinds = _kinds(hearing, starts, lengths)
+    return Form(
+        tuple(Section(*span_s, letters(kind)) for span_s, kind in zip(pairwise(times_s), kinds, strict=True)),
+        tuple(Traits(*row) for row in traits.tolist()),
+    )
+
+
+def _hear_in_windows(spectra: Spectra, edges_s: Times, members: slice) -> _Hearing:
+    count = len(edges_s) - 1
+    windows = 1 if count <= _MOST_STEPS else -(-count // _WINDOW_STEPS)
+    parts = []
+    for start, stop in pairwise(np.linspace(0, count, windows + 1).astype(int).tolist()):
+        first = max(0, start - _MARGIN_STEPS)
+        heard = _hear(measure_steps(spectra, edges_s[first : stop + _MARGIN_STEPS + 1]), members)
+        columns = (heard.boundary, heard.traits, heard.timbre, heard.places + first, heard.scores)
+        parts.append([column[start - first : stop - first] for column in columns])
+    return _Hearing(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _hear(steps: Steps, members: slice) -> _Hearing:
+    likeness = compare_steps(steps)
+    cues = gather_cues(steps, likeness)
+    marks = mark_steps(cues, members)
+    scores = np.hstack([each.scores for each in cues.returns])
+    typicality = likeness.music.mean(axis=1) + np.minimum(steps.levels[:, 0], 0) / 40
+    traits = np.column_stack([marks.chorus, scores.max(axis=1), typicality])
+    return _Hearing(marks.boundary, traits, steps.timbre, np.hstack([each.places for each in cues.returns]), scores)
+
+
+def _kinds(hearing: _Hearing, starts: NDArray[np.intp], lengths: NDArray[np.intp]) -> list[int]:
+    """Number the sections in order of first appearance. One joins the kind in which most of its steps return."""
+    owners = np.repeat(np.arange(len(starts)), lengths)
+    chorus = np.add.reduceat(hearing.traits[:, 0], starts) / lengths
+    timbre = np.add.reduceat(hearing.timbre, starts) / lengths[:, None]
+    # Against the step's own best return, since a verse often borrows some chords from the chorus.
+    strong = hearing.scores > np.maximum(0.75 * hearing.scores.max(axis=1, keepdims=True), 0.35)
+    targets = np.where(strong, owners[hearing.places], -1)
+
+    def share(section: int, other: int) -> float:
+        return float((targets[starts[section] :][: lengths[section]] == other).any(axis=1).mean())
+
+    def affinity(section: int, other: int) -> float:
+        shares = sorted([share(section, other), share(other, section)])
+        apart_db = float(np.sqrt(np.square(timbre[section] - timbre[other]).mean()))
+        unlike = 0.7 * abs(chorus[section] - chorus[other]) + 0.06 * max(apart_db - _SAME_SOUND_DB, 0)
+        return float(0.4 * shares[0] + 0.6 * shares[1] - unlike)
+
+    kinds: list[int] = []
+    for section, (start, length) in enumerate(zip(starts.tolist(), lengths.tolist(), strict=True)):
+        earlier = {other for other in np.unique(targets[start : start + length]).tolist() if 0 <= other < section}
+        best, other = max(((affinity(section, other), other) for other in earlier), default=(0.0, 0))
+        kinds.append(kinds[other] if best > _SAME_KIND else max(kinds, default=-1) + 1)
+    return kinds

@@ -41,11 +41,20 @@ def find_refrain(spectra: Spectra, pulse: Pulse | None) -> Refrain | None:
     slots = measure_slots(spectra, pulse)
     found = _best_episodes(onset_events(slots.chroma))
     passage, occurrences = _choose_passage(slots, found)
-    episodes = tuple(
+    return Refrain(choose_preview(passage, pulse, spectra.duration_s), occurrences, _in_seconds(slots, found))
+
+
+def find_episodes(spectra: Spectra, pulse: Pulse | None) -> tuple[Episode, ...]:
+    """The best episodes alone."""
+    slots = measure_slots(spectra, pulse)
+    return _in_seconds(slots, _best_episodes(onset_events(slots.chroma)))
+
+
+def _in_seconds(slots: Slots, found: list[_Found]) -> tuple[Episode, ...]:
+    return tuple(
         Episode(each.pitches, each.score, tuple(slots.span(first, last + 1) for first, last in each.occurrences))
         for each in found
     )
-    return Refrain(choose_preview(passage, pulse, spectra.duration_s), occurrences, episodes)
 
 
 def _best_episodes(events: Events) -> list[_Found]:

@@ -1,0 +1,100 @@
+"""What the form network learns from: rendered songs, real songs, and simulations of real records."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.signal import lfilter
+
+from indexer.analysis.form.cues import Cues, gather_cues
+from indexer.analysis.form.repetition import compare_steps
+from indexer.analysis.form.steps import Steps, measure_steps, step_edges
+from indexer.analysis.pulse.ellis import track_pulse
+from indexer.analysis.results import Floats, Section
+from training.corpus import Corpus
+from training.form_labels import CHORUS_LABELS, fold_of, read_labels
+from training.form_simulation import simulate
+
+_RECORDED_SETS = ("rwc-pop", "renderings/TimGM6mb/rwc-pop", "songs")
+_VARIANTS = {"rendered": 4, "real": 8}
+_BOUNDARY_REACH_S = 1.3
+_LONGEST_RECORD_S = 360.0
+
+
+@dataclass(frozen=True)
+class Example:
+    source: str
+    fold: int | None
+    cues: Cues
+    targets: Floats
+    """(steps, 4): boundary, chorus, verse, and opening or ending. NaN where the labels do not say."""
+
+
+def recorded_examples(corpus: Corpus, rng: np.random.Generator) -> Iterator[Example]:
+    for name in _RECORDED_SETS:
+        source = "real" if name == "songs" else "rendered"
+        for path in corpus.audio(name):
+            labels = corpus.root / name.split("/")[-1] / f"{path.stem}.sections.lab"
+            if not labels.exists():
+                continue
+            spectra, sections = corpus.spectra(path), read_labels(labels)
+            steps = measure_steps(spectra, step_edges(track_pulse(spectra), spectra.duration_s))
+            for variant in range(_VARIANTS[source]):
+                example = _example(source, fold_of(path), _roughen(steps, rng) if variant else steps, sections)
+                if source == "real":
+                    example.targets[:, [0, 2, 3]] = np.nan
+                yield example
+
+
+def simulated_examples(corpus: Corpus, rng: np.random.Generator, rounds: int) -> Iterator[Example]:
+    for row in corpus.table("billboard/index.csv"):
+        if row["duplicate_of"]:
+            continue
+        chords, sections = (read_labels(corpus.root / f"billboard/{row['id']}.{x}.lab") for x in ("chords", "sections"))
+        if sections[-1].end_s > _LONGEST_RECORD_S:
+            continue
+        for _ in range(rounds):
+            steps = simulate(chords, sections, row["first_metre"] in ("3/4", "6/8"), rng)
+            yield _example("simulated", None, _slip(steps, rng), sections)
+
+
+def _example(source: str, fold: int | None, steps: Steps, sections: list[Section]) -> Example:
+    starts_s = np.array([section.start_s for section in sections])
+    # Billboard starts a section where the fade starts, though the music goes on as before.
+    boundaries_s = np.array([section.start_s for section in sections[1:] if section.label != "fadeout"])
+    labels = np.array([section.label.split("_")[0] for section in sections])
+    labels = labels[np.maximum(np.searchsorted(starts_s, (steps.starts_s + steps.ends_s) / 2) - 1, 0)]
+    distances_s = np.abs(steps.starts_s[:, None] - boundaries_s).min(axis=1, initial=np.inf)
+    columns = [
+        np.exp(-2 * (distances_s / _BOUNDARY_REACH_S) ** 2),
+        np.where(labels == "fadeout", np.nan, np.isin(labels, CHORUS_LABELS)),
+        labels == "verse",
+        np.isin(labels, ("intro", "outro", "ending", "fadeout", "coda", "silence")),
+    ]
+    return Example(source, fold, gather_cues(steps, compare_steps(steps)), np.column_stack(columns).astype(np.float32))
+
+
+def _roughen(steps: Steps, rng: np.random.Generator) -> Steps:
+    """As if people had played it: no repeat is exact, and the levels drift."""
+    amount = rng.uniform(0.3, 1.2)
+
+    def blurred(values: Floats, scale: float, memory: float) -> Floats:
+        noise = lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=values.shape), axis=0)
+        spread = np.diff(values, axis=0).std(axis=0)
+        return (values + amount * scale * rng.uniform(0.5, 1.3) * spread * noise).astype(np.float32)
+
+    rough = replace(
+        steps,
+        harmony=blurred(steps.harmony, 0.5, 0.3),
+        melody=blurred(steps.melody, 0.6, 0.3),
+        words=blurred(steps.words, 0.7, 0.1),
+        timbre=blurred(blurred(steps.timbre, 0.5, 0.3), 0.4, 0.97),
+        levels=blurred(blurred(steps.levels, 0.4, 0.3), 0.5, 0.97),
+    )
+    return _slip(rough, rng)
+
+
+def _slip(steps: Steps, rng: np.random.Generator) -> Steps:
+    """As if the beat tracker had dropped or added a few beats."""
+    chance = rng.choice([0, 0.002, 0.01])
+    return steps[np.repeat(np.arange(len(steps)), rng.choice(3, len(steps), p=[chance, 1 - 2 * chance, chance]))]
