@@ -1,34 +1,72 @@
-"""Fit the scaling of the similarity spaces and print their figures: `python -m training.likeness DATA`."""
+"""Fit the similarity spaces, learned and plain, on the mood sets: `python -m training.likeness DATA`."""
 
 import argparse
-import csv
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-from scipy.spatial.distance import pdist, squareform
+import scipy.linalg
 
 from indexer import trained
-from indexer.analysis.likeness import PARAMETERS, raw_rhythm, raw_texture
-from indexer.analysis.moods.excerpts import describe_excerpts
-from indexer.analysis.pulse.ellis import track_pulse
+from indexer.analysis.likeness import FAMILIES, LEARNED_PARAMETERS, PARAMETERS, pooled_features, raw_texture
 from indexer.analysis.results import Floats
-from indexer.analysis.spectra import SAMPLE_RATE, Spectra, compute_spectra
-from indexer.analysis.texture import measure_texture
-from indexer.library.decode import Decoder
-from training.mood_clips import list_clips
+from indexer.analysis.texture import Texture
+from indexer.listening import run_stages
+from indexer.stages import Recipe
+from training.corpus import Corpus
+from training.mood_clips import Clip, describe_clips, family_scales, tag_table
 
-NEIGHBOURS = 5
 # Of a standardised feature's variance. Whitening stops here, since fainter directions hold mostly noise.
 RIDGE = 0.3
+DIMENSIONS = {"texture": 48, "rhythm": 32}
+TAG_WEIGHT = 2.0
+# The power of an axis's ratio of wanted to unwanted variance by which it is stretched.
+EMPHASIS = 0.25
+USUAL_RADIUS_PERCENTILE = 98
 
 
-def describe(spectra: Spectra) -> dict[str, Floats | None]:
-    return {
-        "texture": raw_texture(spectra, measure_texture(spectra, track_pulse(spectra))),
-        "rhythm": raw_rhythm(describe_excerpts(spectra)),
-    }
+def with_textures(corpus: Corpus, clips: Sequence[Clip]) -> Iterator[Clip]:
+    for clip in clips:
+        spectra = corpus.spectra(clip.path)
+        outcome = run_stages(spectra, Recipe.default(), ["texture"])["texture"]
+        texture = raw_texture(spectra, cast(Texture | None, outcome.result))
+        if texture is not None:
+            yield replace(clip, families=clip.families | {"co-occurrence": texture[None]})
+
+
+def learn_space(space: str, clips: Sequence[Clip]) -> tuple[Floats, Floats]:
+    """A mean, and the axes on which clips and tags differ much, but one artist or one clip varies little."""
+    raw = np.array([pooled_features(space, clip.families) for clip in clips], np.float64)
+    scales = family_scales(clips[0].families, FAMILIES[space]) / raw.std(axis=0)
+    scaled = (raw - raw.mean(axis=0)) * scales
+    drifts = np.array([_end(space, clip, 0) - _end(space, clip, -1) for clip in clips]) * scales
+    size, count = len(scales), DIMENSIONS[space]
+    unwanted = _within_groups(scaled, clips) + np.cov(drifts.T) / 2 + RIDGE * np.eye(size) / size
+    wanted = np.cov(scaled.T) + TAG_WEIGHT * _between_tags(scaled, clips)
+    ratios, axes = scipy.linalg.eigh(wanted, unwanted, subset_by_index=(size - count, size - 1))
+    axes *= ratios**EMPHASIS
+    axes /= np.percentile(np.linalg.norm(scaled @ axes, axis=1), USUAL_RADIUS_PERCENTILE)
+    return raw.mean(axis=0).astype(np.float32), (scales[:, None] * axes).astype(np.float32)
+
+
+def _end(space: str, clip: Clip, excerpt: int) -> Floats:
+    return pooled_features(space, {name: values[[excerpt]] for name, values in clip.families.items()})
+
+
+def _within_groups(scaled: Floats, clips: Sequence[Clip]) -> Floats:
+    groups = np.array([clip.group for clip in clips])
+    rests = scaled - np.array([scaled[groups == group].mean(axis=0) for group in groups])
+    return rests.T @ rests / (len(groups) - len(set(groups)))
+
+
+def _between_tags(scaled: Floats, clips: Sequence[Clip]) -> Floats:
+    """The scatter of the tags' clips, with a total variance of 1. A rare tag says more than a common one."""
+    tags = tag_table(clips)
+    tags *= np.log(len(tags) / tags.sum(axis=0))
+    sums = (tags / np.maximum(np.linalg.norm(tags, axis=1, keepdims=True), 1e-9)).T @ scaled
+    return sums.T @ sums / np.square(sums).sum()
 
 
 def whiten(raw: Floats) -> Floats:
@@ -42,50 +80,28 @@ def half_standardise(raw: Floats) -> Floats:
     return np.diag(raw.std(axis=0) ** -0.5)
 
 
-SPACES = {"texture": whiten, "rhythm": half_standardise}
-
-
-def fit_space(space: str, raw: Floats) -> tuple[Floats, Floats]:
-    """A mean to subtract, and a matrix that leaves a total variance of 1."""
-    transform = SPACES[space](raw)
+def scale_space(space: str, clips: Sequence[Clip]) -> tuple[Floats, Floats]:
+    """For a paper's own features: a mean to subtract, and a matrix that leaves a total variance of 1."""
+    family, scale = {"texture": ("co-occurrence", whiten), "rhythm": ("rlpc", half_standardise)}[space]
+    raw = np.array([clip.families[family].mean(axis=0) for clip in clips])
+    transform = scale(raw)
     transform /= np.sqrt((raw @ transform).var(axis=0).sum())
     return raw.mean(axis=0), transform.astype(np.float32)
 
 
-def same_label_share(vectors: Floats, labels: Sequence[str]) -> float:
-    distances = squareform(pdist(vectors))
-    np.fill_diagonal(distances, np.inf)
-    names = np.array(labels)
-    return float(np.mean(names[distances.argsort(axis=1)[:, :NEIGHBOURS]] == names[:, None]))
-
-
-def train(
-    clips: Sequence[dict[str, Floats | None]], held_out: Sequence[dict[str, Floats | None]], genres: Sequence[str]
-) -> None:
-    parameters: dict[str, Any] = {}
-    placed = {}
-    for space in SPACES:
-        mean, transform = fit_space(space, np.array([clip[space] for clip in clips if clip[space] is not None]))
-        parameters |= {f"{space}_mean": mean, f"{space}_transform": transform}
-        placed[space] = (np.array([clip[space] for clip in held_out]) - mean) @ transform
-    np.savez(trained.FOLDER / f"{PARAMETERS}.npz", **parameters)
-    placed["both"] = np.hstack(list(placed.values())) / np.float32(np.sqrt(len(SPACES)))
-    print(f"Fitted on {len(clips)} clips. On {len(held_out)} others:")
-    for space, vectors in placed.items():
-        print(
-            f"{space:8} same genre among the {NEIGHBOURS} nearest {same_label_share(vectors, genres):.3f},"
-            f" mean squared distance {pdist(vectors, 'sqeuclidean').mean():.2f}"
-        )
+def train(clips: Sequence[Clip]) -> None:
+    for name, fit in ((PARAMETERS, scale_space), (LEARNED_PARAMETERS, learn_space)):
+        parameters: dict[str, Any] = {}
+        for space in FAMILIES:
+            parameters[f"{space}_mean"], parameters[f"{space}_transform"] = fit(space, clips)
+        np.savez(trained.FOLDER / f"{name}.npz", **parameters)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds the mood sets and gtzan")
-    data = parser.parse_args().data
-    with (data / "gtzan" / "rhythm.csv").open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
-    held_out = [describe(compute_spectra(Decoder(data / "gtzan" / row["file"], SAMPLE_RATE))) for row in rows]
-    train([describe(clip.spectra()) for clip in list_clips(data)], held_out, [row["genre"] for row in rows])
+    parser.add_argument("data", type=Path, help="the folder of development data")
+    corpus = Corpus(parser.parse_args().data.resolve())
+    train(list(with_textures(corpus, list(describe_clips(corpus)))))
 
 
 if __name__ == "__main__":

@@ -8,12 +8,20 @@ import numpy as np
 
 from indexer import trained
 from indexer.analysis.moods.excerpts import RLPC, Excerpts
+from indexer.analysis.moods.traits import Families, Traits
 from indexer.analysis.results import Floats
 from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
 from indexer.analysis.texture import FEATURES, Texture
 
-PARAMETERS = "likeness"
+PARAMETERS, LEARNED_PARAMETERS = "likeness", "likeness_learned"
+FAMILIES = {
+    "texture": {"co-occurrence": 0.7, "base": 1.0, "colour": 1.2, "harmony": 0.6},
+    "rhythm": {"rlpc": 0.7, "peaks": 0.4, "modulation": 1.0, "pulse": 1.0},
+}
+"""What each learned space is made of, and the deviation that each family starts with."""
 
+# Far beyond the 1.4 that lies between two unrelated tracks.
+_NOT_MUSIC_DISTANCE = 3.0
 # Further below the track's level the image is mostly black, whatever is played.
 _FAINTEST_STRIP_DB = -35.0
 _LEAST_SOUND_S = 3.0
@@ -21,6 +29,37 @@ _LEAST_SOUND_S = 3.0
 _USUAL_PERCENTILES = (5, 95)
 # These are positive and span orders of magnitude: unless they are logged, a few odd tracks take up all the variance.
 _LOGGED = [FEATURES.index(name) for name in ("contrast", "dissimilarity", "homogeneity", "asm")]
+
+
+def learned_texture_vector(spectra: Spectra, texture: Texture | None, traits: Traits | None) -> Floats | None:
+    """49 values, or None when there is too little sound to describe."""
+    co_occurrence = raw_texture(spectra, texture)
+    if traits is None or co_occurrence is None:
+        return None
+    return _place_learned("texture", traits.families | {"co-occurrence": co_occurrence[None]}, traits.is_music)
+
+
+def learned_rhythm_vector(spectra: Spectra, traits: Traits | None) -> Floats | None:
+    """33 values, or None when there is too little sound to describe."""
+    return None if traits is None else _place_learned("rhythm", traits.families, traits.is_music)
+
+
+def pooled_features(space: str, families: Families) -> Floats:
+    return np.concatenate([families[name].mean(axis=0) for name in FAMILIES[space]])
+
+
+def _place_learned(space: str, families: Families, is_music: bool) -> Floats:
+    """A direction, and then how strange the sound is.
+
+    On a sphere there is no middle, where a bland track would be everybody's neighbour. The last value is 0 for nearly
+    all music, and lifts the rest off the sphere.
+    """
+    parameters = trained.load(LEARNED_PARAMETERS)
+    place = (pooled_features(space, families) - parameters[f"{space}_mean"]) @ parameters[f"{space}_transform"]
+    # The transform leaves all but the oddest music within a radius of 1.
+    radius = float(np.linalg.norm(place))
+    strangeness = 2 * np.log(max(radius, 1)) + (0 if is_music else _NOT_MUSIC_DISTANCE)
+    return np.append(place / max(radius, 1e-6), np.float32(strangeness))
 
 
 def texture_vector(spectra: Spectra, texture: Texture | None) -> Floats | None:

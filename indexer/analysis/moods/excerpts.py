@@ -30,14 +30,15 @@ class Excerpts:
 
 def describe_excerpts(spectra: Spectra) -> Excerpts | None:
     """Describe the passages between silences, or return None when none of them lasts 5 s."""
-    excerpts = [] if spectra.is_silent else list(_place_excerpts(spectra.loudness_db))
+    excerpts = [] if spectra.is_silent else list(place_excerpts(spectra.loudness_db))
     if not excerpts:
         return None
     times_s = np.array([(frames.start + frames.stop) / 2 / FRAME_RATE_HZ for frames in excerpts])
     return Excerpts(times_s, np.array([_describe(spectra, frames) for frames in excerpts], np.float32))
 
 
-def _place_excerpts(loudness_db: Floats) -> Iterator[slice]:
+def place_excerpts(loudness_db: Floats) -> Iterator[slice]:
+    """The frames of each excerpt."""
     audible = np.flatnonzero(loudness_db > SILENT_BELOW_DB)
     for passage in np.split(audible, np.flatnonzero(np.diff(audible) > _LONGEST_REST_FRAMES) + 1):
         frames = int(passage[-1] + 1 - passage[0]) if len(passage) else 0

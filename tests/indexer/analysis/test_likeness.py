@@ -1,29 +1,33 @@
+from functools import cache
+
 import numpy as np
 import pytest
 
-from indexer.analysis.likeness import rhythm_vector, texture_vector
-from indexer.analysis.moods.excerpts import describe_excerpts
-from indexer.analysis.pulse.ellis import track_pulse
 from indexer.analysis.spectra import SAMPLE_RATE, spectra_of
-from indexer.analysis.texture import measure_texture
 from indexer.demo.composer import Part, compose
+from indexer.listening import run_stages
+from indexer.stages import STAGES, Recipe
 
 TIME_S = np.arange(20 * SAMPLE_RATE) / SAMPLE_RATE
+METHODS = {
+    f"{stage}-{each.name}": (stage, each) for stage in ("texture_vector", "rhythm_vector") for each in STAGES[stage]
+}
 
 
-def by_texture(samples):
-    spectra = spectra_of(samples, SAMPLE_RATE)
-    return texture_vector(spectra, measure_texture(spectra, track_pulse(spectra)))
+@pytest.fixture(params=METHODS)
+def vector(request):
+    stage, method = METHODS[request.param]
+
+    def vector(samples):
+        recipe = Recipe(Recipe.default().methods | {stage: method})
+        outcome = run_stages(spectra_of(samples, SAMPLE_RATE), recipe, [stage])[stage]
+        assert outcome.error is None
+        return outcome.result
+
+    return vector
 
 
-def by_rhythm(samples):
-    spectra = spectra_of(samples, SAMPLE_RATE)
-    return rhythm_vector(spectra, describe_excerpts(spectra))
-
-
-pytestmark = pytest.mark.parametrize("vector", [by_texture, by_rhythm])
-
-
+@cache
 def song(style, tempo_bpm, key="C major"):
     return compose([Part("A", "I V vi IV")], style=style, tempo_bpm=tempo_bpm, key=key, seed=tempo_bpm).samples
 

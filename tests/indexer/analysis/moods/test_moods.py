@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 
 from indexer.analysis.moods.excerpts import BASE, describe_excerpts
-from indexer.analysis.moods.miyoshi import score_moods
 from indexer.analysis.results import MOODS
 from indexer.analysis.spectra import SAMPLE_RATE, compute_spectra, spectra_of
 from indexer.demo.composer import Part, compose, render_progression
 from indexer.demo.files import write_audio
 from indexer.demo.studio import produce
 from indexer.library.decode import Decoder
+from indexer.listening import run_stages
+from indexer.stages import STAGES, Recipe
 
 CALM, UP_TEMPO = MOODS.index("calm"), MOODS.index("up-tempo")
 
@@ -36,9 +37,19 @@ def base_of(samples):
     return describe_excerpts(spectra_of(samples, SAMPLE_RATE)).features[0, BASE]
 
 
-def moods_of(samples):
-    spectra = spectra_of(samples, SAMPLE_RATE)
-    return score_moods(spectra, describe_excerpts(spectra))
+@pytest.fixture(params=STAGES["moods"], ids=lambda method: method.name)
+def score(request):
+    def score(spectra):
+        outcome = run_stages(spectra, Recipe(Recipe.default().methods | {"moods": request.param}), ["moods"])["moods"]
+        assert outcome.error is None
+        return outcome.result
+
+    return score
+
+
+@pytest.fixture
+def moods_of(score):
+    return lambda samples: score(spectra_of(samples, SAMPLE_RATE))
 
 
 def test_excerpts_cover_the_track_evenly():
@@ -57,13 +68,13 @@ def test_major_and_minor_chords_are_told_apart():
     assert minor[1] > 5 * minor[0]
 
 
-def test_a_dance_is_up_tempo_and_a_slow_piece_is_calm(fast, slow):
+def test_a_dance_is_up_tempo_and_a_slow_piece_is_calm(moods_of, fast, slow):
     dance, air = moods_of(fast).scores, moods_of(slow).scores
     assert dance[UP_TEMPO] > 0.5 > air[UP_TEMPO]
     assert air[CALM] > 0.5 > dance[CALM]
 
 
-def test_the_course_follows_the_music_and_skips_silence(fast, slow):
+def test_the_course_follows_the_music_and_skips_silence(moods_of, fast, slow):
     moods = moods_of(np.concatenate([slow, silence(40), fast]))
     first = moods.course_s < len(slow) / SAMPLE_RATE
     assert list(first) == [True, True, False, False]
@@ -71,22 +82,22 @@ def test_the_course_follows_the_music_and_skips_silence(fast, slow):
     assert moods.course[first, CALM].min() > moods.scores[CALM] > moods.course[~first, CALM].max()
 
 
-def test_gain_and_surrounding_silence_change_nothing(fast):
+def test_gain_and_surrounding_silence_change_nothing(moods_of, fast):
     changed = np.concatenate([silence(20), fast / 100, silence(20)])
     assert moods_of(changed).scores == pytest.approx(moods_of(fast).scores, abs=0.05)
 
 
 @pytest.mark.parametrize("name", ["song.mp3", "song.opus"])
-def test_a_codec_changes_little(fast, tmp_path, name):
+def test_a_codec_changes_little(score, moods_of, fast, tmp_path, name):
     write_audio(tmp_path / name, fast, SAMPLE_RATE)
     spectra = compute_spectra(Decoder(tmp_path / name, SAMPLE_RATE))
-    assert score_moods(spectra, describe_excerpts(spectra)).scores == pytest.approx(moods_of(fast).scores, abs=0.1)
+    assert score(spectra).scores == pytest.approx(moods_of(fast).scores, abs=0.1)
 
 
 @pytest.mark.parametrize(
     "samples", [silence(0), silence(20), sine(20) * 1e-5, sine(1), np.concatenate([sine(1), silence(20), sine(1)])]
 )
-def test_silence_and_blips_have_no_mood(samples):
+def test_silence_and_blips_have_no_mood(moods_of, samples):
     assert moods_of(samples) is None
 
 
@@ -95,12 +106,12 @@ def test_silence_and_blips_have_no_mood(samples):
     [sine(5), np.arange(20 * SAMPLE_RATE) % (2 * SAMPLE_RATE) == 0],
     ids=["shortest", "clicks"],
 )
-def test_odd_sounds_get_scores_in_range(samples):
+def test_odd_sounds_get_scores_in_range(moods_of, samples):
     moods = moods_of(samples)
     assert ((moods.course >= 0) & (moods.course <= 1)).all()
 
 
 @pytest.mark.parametrize("samples", [sine(20, 30), np.ones(20 * SAMPLE_RATE)], ids=["hum", "offset"])
-def test_what_is_not_music_has_finite_features_but_no_mood(samples):
+def test_what_is_not_music_has_finite_features_but_no_mood(moods_of, samples):
     assert np.isfinite(base_of(samples)).all()
     assert moods_of(samples) is None
