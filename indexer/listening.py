@@ -15,7 +15,7 @@ from indexer.library.decode import Decoder, Samples
 from indexer.stages import Method, Recipe
 
 # These only feed other stages, so their large results stay in the worker.
-_INTERMEDIATE = ("texture", "form", "excerpts")
+_INTERMEDIATE = ("texture", "form", "excerpts", "traits")
 
 
 def analyse_file(job: FileJob) -> list[TrackAnalysis]:
