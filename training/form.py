@@ -81,7 +81,7 @@ def fit(examples: list[Example], fold: int, updates: int = UPDATES) -> Network:
         weights = ~targets.isnan() * torch.tensor(_TASK_WEIGHTS)
         loss = functional.binary_cross_entropy_with_logits(network(songs), targets.nan_to_num(), weights)
         optimiser.zero_grad()
-        loss.backward()  # type: ignore[no-untyped-call]
+        loss.backward()
         nn.utils.clip_grad_norm_(network.parameters(), 0.5)
         optimiser.step()
         schedule.step()

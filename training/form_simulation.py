@@ -120,7 +120,8 @@ def _lay_out(edges_s: Times, chroma: Values, sections: list[Section], rng: np.ra
     labels = np.array([section.label for section in sections])[numbers]
     numbers = np.unique(numbers, return_inverse=True)[1]
     kinds, sources, semitones = numbers.copy(), np.arange(len(numbers)), np.zeros_like(numbers)
-    chroma, originals = _unit(chroma), []
+    chroma = _unit(chroma)
+    originals: list[NDArray[np.intp]] = []
     for number in range(numbers[-1] + 1):
         own = np.flatnonzero(numbers == number)
         borrows = rng.random() < (0.6 if labels[own[0]] in _ENDINGS else 0.2 * (labels[own[0]] not in _SUNG))

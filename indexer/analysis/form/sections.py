@@ -30,6 +30,8 @@ class Traits:
     """The correlation of its passages with their best repeats."""
     typicality: float
     """Its mean likeness to the music around it, less something for being quiet."""
+    level_db: float
+    """The mean of its bands' levels."""
 
 
 @dataclass(frozen=True)
@@ -59,13 +61,15 @@ def find_form(spectra: Spectra, pulse: Pulse | None, members: slice = ALL_MEMBER
         return None
     edges_s = step_edges(pulse, spectra.duration_s)
     if len(edges_s) <= _FEWEST_STEPS:
-        return Form((Section(0.0, spectra.duration_s, "A"),), (Traits(0.0, 0.0, 0.0),))
+        return Form((Section(0.0, spectra.duration_s, "A"),), (Traits(0.0, 0.0, 0.0, 0.0),))
     hearing = _hear_in_windows(spectra, edges_s, members)
     starts = choose_boundaries(edges_s, hearing.boundary)
     lengths = np.diff(starts, append=len(edges_s) - 1)
     traits = np.add.reduceat(hearing.traits, starts) / lengths[:, None]
     times_s = [0.0, *snap_to_bars(edges_s[starts[1:]], pulse).tolist(), spectra.duration_s]
-    kinds = _kinds(hearing, starts, lengths)
+    timbre = np.add.reduceat(hearing.timbre, starts) / lengths[:, None]
+    traits = np.column_stack([traits, timbre[:, :12].mean(axis=1)])
+    kinds = _kinds(hearing, starts, traits[:, 0], timbre)
     return Form(
         tuple(Section(*span_s, letters(kind)) for span_s, kind in zip(pairwise(times_s), kinds, strict=True)),
         tuple(Traits(*row) for row in traits.tolist()),
@@ -94,11 +98,13 @@ def _hear(steps: Steps, members: slice) -> _Hearing:
     return _Hearing(marks.boundary, traits, steps.timbre, np.hstack([each.places for each in cues.returns]), scores)
 
 
-def _kinds(hearing: _Hearing, starts: NDArray[np.intp], lengths: NDArray[np.intp]) -> list[int]:
+def _kinds(
+    hearing: _Hearing, starts: NDArray[np.intp], chorus: NDArray[np.floating], timbre: NDArray[np.floating]
+) -> list[int]:
     """Number the sections in order of first appearance. One joins the kind in which most of its steps return."""
+    lengths = np.diff(starts, append=len(hearing.boundary))
     owners = np.repeat(np.arange(len(starts)), lengths)
-    chorus = np.add.reduceat(hearing.traits[:, 0], starts) / lengths
-    timbre = np.add.reduceat(hearing.timbre, starts) / lengths[:, None]
+    chorus = chorus / max(float(chorus.max()), 0.4)
     # Against the step's own best return, since a verse often borrows some chords from the chorus.
     strong = hearing.scores > np.maximum(0.75 * hearing.scores.max(axis=1, keepdims=True), 0.35)
     targets = np.where(strong, owners[hearing.places], -1)

@@ -12,11 +12,11 @@ from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
 from indexer.analysis.texture import beat_edges
 
 LEVELS = ("loudness", "bass", "middle", "treble", "melody", "melody height", "attack")
-QUIET_DB = -45.0
 
 _LONGEST_STEP_S = 0.7
 _LOWEST_MELODY_NOTE, _HIGHEST_MELODY_NOTE = 55, 88
 _FLOOR_DB = -60.0
+_LOG_POWER_PER_DB = np.float32(np.log(10) / 10)
 # About 300 Hz to 4 kHz, where the vowels differ.
 _VOICE_BANDS = slice(5, 45)
 _VOICE_COEFFICIENTS = 10
@@ -57,7 +57,7 @@ def measure_steps(spectra: Spectra, edges_s: Times) -> Steps:
     notes, note_edges = _excerpt(spectra.pitch.notes, edges_s * PITCH_RATE_HZ)
     mel_db, edges = _excerpt(spectra.mel_db, edges_s * FRAME_RATE_HZ)
     mel_db = np.maximum(mel_db, _FLOOR_DB)
-    band_power = _means(10 ** (_excerpt(spectra.band_db, edges_s * FRAME_RATE_HZ)[0] / 10), edges)
+    band_power = _means(np.exp(_excerpt(spectra.band_db, edges_s * FRAME_RATE_HZ)[0] * _LOG_POWER_PER_DB), edges)
 
     held = np.sqrt(_means(notes, note_edges))
     harmony = np.stack([fold_octaves(held, lowest_note=28, highest_note=51), fold_octaves(held, lowest_note=52)], 1)

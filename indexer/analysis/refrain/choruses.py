@@ -15,6 +15,8 @@ _LEAST_CHANCE = 0.2
 # Against the likeliest section, since in many songs nothing is as plain a chorus as in the training songs.
 _LEAST_SHARE_OF_BEST = 0.45
 _LEAST_RETURN = 0.35
+_SHORTEST_WHOLE_S = 10.0
+_ENTRY_DB, _SEAM_DB, _LEAST_HINT = 3.0, 0.3, 0.15
 # What fills more of a track than this is its loop, not its refrain.
 _LARGEST_SHARE = 0.9
 
@@ -36,10 +38,11 @@ def find_refrain(spectra: Spectra, pulse: Pulse | None, form: Form) -> Refrain:
 
 
 def _join(choruses: list[Section]) -> tuple[Span, ...]:
-    """Neighbours are the parts of one occurrence, until its first part comes again."""
+    """Neighbours are the parts of one occurrence, until it is long enough and its first part comes again."""
     runs: list[Section] = []
     for section in choruses:
-        if runs and runs[-1].end_s == section.start_s and runs[-1].label != section.label:
+        follows = bool(runs) and runs[-1].end_s == section.start_s
+        if follows and (runs[-1].label != section.label or section.start_s - runs[-1].start_s < _SHORTEST_WHOLE_S):
             runs[-1] = replace(runs[-1], end_s=section.end_s)
         else:
             runs.append(section)
@@ -50,6 +53,10 @@ def _choruses(form: Form, chances: NDArray[np.float64], lengths_s: Times) -> NDA
     returning = np.array([traits.returns > _LEAST_RETURN for traits in form.traits])
     best = chances.max(initial=0, where=returning)
     chosen = returning & (chances >= max(_LEAST_CHANCE, _LEAST_SHARE_OF_BEST * best))
+    # A section that rises to the level of the chorus after it, and is somewhat like one, is its first half.
+    rises_db = np.diff([traits.level_db for traits in form.traits])
+    halves = (rises_db[:-1] > _ENTRY_DB) & (rises_db[1:] < _SEAM_DB) & (chances[1:-1] > _LEAST_HINT)
+    chosen[1:-1] |= halves & chosen[2:] & returning[1:-1]
     labels = np.array([section.label for section in form.sections])
     largest_s = max(lengths_s[chosen].sum(), *(lengths_s[labels == label].sum() for label in set(labels)))
     return chosen & (chosen.sum() > 1 and largest_s <= _LARGEST_SHARE * lengths_s.sum())
