@@ -24,9 +24,10 @@ from training.pulse_network import BeatNetwork, Pool, fit
 from training.pulse_synthesis import beatless, composed, rearranged
 
 _BADLY_LABELLED = ("RWC_P015", "RWC_P025", "RWC_P031", "RWC_P095")
-# Steps, peak learning rate, and the clarity from which the network's own labels are believed.
+# Steps and peak learning rate. A third round, on fresh labels of its own, did not help.
 _FIRST_ROUND = (1250, 5e-3)
-_LATER_ROUNDS = ((2000, 4e-3, 0.55), (1750, 2.5e-3, 0.55))
+_SECOND_ROUND = (2000, 4e-3)
+_LEAST_CLARITY = 0.55
 # Its beats were marked by ear, this much later than the notes begin.
 _GTZAN_LAG_S = 0.012
 _LEAST_STEADY_SHARE = 0.93
@@ -78,15 +79,13 @@ def model_labelled(
     yield Example.of(spectra, beats_s, downbeats_s if clear else beats_s[:0])
 
 
-def pools_of(corpus: Corpus, sounds: Sounds, weights: Weights, least_clarity: float) -> list[Pool]:
-    clips, songs, at_known_tempo = (
-        [example for path, bpm in paths for example in model_labelled(corpus.spectra(path), weights, least, bpm)]
-        for paths, least in (
-            ([(path, None) for path in corpus.audio("panda4q") + corpus.audio("mirexlike")], least_clarity),
-            ([(path, None) for path in corpus.audio("songs")], least_clarity),
-            (incompetech_tracks(corpus, held_out=False), least_clarity / 2),
-        )
-    )
+def pools_of(corpus: Corpus, sounds: Sounds, weights: Weights) -> list[Pool]:
+    def labelled(path: Path, known_bpm: float | None = None) -> Iterator[Example]:
+        return model_labelled(corpus.spectra(path), weights, _LEAST_CLARITY / (2 if known_bpm else 1), known_bpm)
+
+    clips = [example for path in corpus.audio("panda4q") + corpus.audio("mirexlike") for example in labelled(path)]
+    songs = [example for path in corpus.audio("songs") for example in labelled(path)]
+    at_known_tempo = [example for track in incompetech_tracks(corpus, held_out=False) for example in labelled(*track)]
     gtzan = [
         Example.of(corpus.spectra(path), beats_s - _GTZAN_LAG_S)
         for path, beats_s, _ in gtzan_clips(corpus, held_out=False)
@@ -121,8 +120,7 @@ def main() -> None:
     sounds = prepare_sounds(corpus, args.soundfont)
     network = BeatNetwork()
     fit(network, [(1, sounds.rendered)], sounds.backgrounds, *_FIRST_ROUND)
-    for steps, rate, least_clarity in _LATER_ROUNDS:
-        fit(network, pools_of(corpus, sounds, network.weights(), least_clarity), sounds.backgrounds, steps, rate)
+    fit(network, pools_of(corpus, sounds, network.weights()), sounds.backgrounds, *_SECOND_ROUND)
     save(network)
 
 

@@ -21,6 +21,8 @@ _STIFFNESS = 35.0
 _BEAT_BONUS = 0.7
 _LEAST_ODDS = -4.0
 _LEVEL_WEIGHT_PER_S = 0.6
+# People tap near this tempo when the music leaves them the choice. The cost is that of an octave away.
+_USUAL_BPM, _UNUSUAL_COST = 120.0, 1.5
 _LEVEL_WINDOW_S = 120.0
 _SONG_WINDOW_S = 420.0
 _WRONG_LEVEL_COST = 6.0
@@ -72,6 +74,7 @@ def _level_rewards(tempo: Floats, playing: NDArray[np.bool_]) -> Floats:
     heard = uniform_filter1d(tempo * playing[::_FRAMES_PER_TEMPO_ROW, None], rows, axis=0, mode="constant")
     heard = np.maximum(heard, 0) + 1e-9
     fits = np.log(heard / heard.max(axis=1, keepdims=True) + 0.01)
+    fits -= _UNUSUAL_COST * np.log2(TEMPO_CLASSES_BPM / _USUAL_BPM) ** 2
     to_periods = [np.interp(_PERIODS_BPM, TEMPO_CLASSES_BPM, row) for row in np.eye(len(TEMPO_CLASSES_BPM))]
     return (fits @ to_periods * (_LEVEL_WEIGHT_PER_S * 60 / _PERIODS_BPM)).astype(np.float32)
 
@@ -109,7 +112,7 @@ def best_beats(
             carried -= costs[period + 1]
         carried = -np.inf
         for period in range(count - 1, -1, -1):
-            origin = origin if carried > earned[period] else np.int64(source[period])
+            origin = origin if carried > earned[period] else int(source[period])
             carried = max(carried, earned[period])
             arriving[(frame + periods[period]) % _RING_FRAMES, period], source[period] = carried, origin
             carried -= costs[period]

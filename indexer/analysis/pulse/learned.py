@@ -13,7 +13,7 @@ from indexer.analysis.spectra import Spectra
 
 MODEL = "pulse_network"
 _FEWEST_BEATS_FOR_BARS = 8
-_CLEAR = 0.5
+_CLEAR, _FAINT = 0.5, 0.1
 
 
 def track_pulse(spectra: Spectra) -> Pulse | None:
@@ -22,7 +22,7 @@ def track_pulse(spectra: Spectra) -> Pulse | None:
         return None
     activations = activate(spectra, trained.load(MODEL))
     beats_s = follow_beats(activations, playing_frames(spectra))
-    if len(beats_s) < FEWEST_BEATS or not (clarity(activations, beats_s) > _CLEAR or _has_faint_pulse(spectra)):
+    if len(beats_s) < FEWEST_BEATS or not _is_pulse(spectra, clarity(activations, beats_s)):
         return None
     if len(beats_s) < _FEWEST_BEATS_FOR_BARS:
         return Pulse(tempo_of_beats_bpm(beats_s), beats_s, beats_s[:0], None)
@@ -34,7 +34,10 @@ def clarity(activations: Activations, beats_s: Times) -> float:
     return float(np.mean(1 / (1 + np.exp(-at_beats(activations.beat, beats_s)))))
 
 
-def _has_faint_pulse(spectra: Spectra) -> bool:
+def _is_pulse(spectra: Spectra, beat_clarity: float) -> bool:
     """Soft or free music still gets the network's best guess, but the syllables of speech do not."""
+    if beat_clarity > _CLEAR:
+        return True
     onsets = onset_strength(spectra)
-    return count_onsets(onsets) >= FEWEST_BEATS and estimate_tempo_bpm(onsets) is not None and is_music(spectra)
+    recurs = beat_clarity > _FAINT or estimate_tempo_bpm(onsets) is not None
+    return recurs and count_onsets(onsets) >= FEWEST_BEATS and is_music(spectra)
