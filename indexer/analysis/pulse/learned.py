@@ -3,7 +3,7 @@
 import numpy as np
 
 from indexer import trained
-from indexer.analysis.musicality import is_music
+from indexer.analysis.held_notes import holds_notes
 from indexer.analysis.pulse.decoding import at_beats, count_bars, follow_beats
 from indexer.analysis.pulse.network import Activations, activate
 from indexer.analysis.pulse.onsets import FEWEST_BEATS, count_onsets, onset_strength, playing_frames
@@ -40,4 +40,4 @@ def _is_pulse(spectra: Spectra, beat_clarity: float) -> bool:
         return True
     onsets = onset_strength(spectra)
     recurs = beat_clarity > _FAINT or estimate_tempo_bpm(onsets) is not None
-    return recurs and count_onsets(onsets) >= FEWEST_BEATS and is_music(spectra)
+    return recurs and count_onsets(onsets) >= FEWEST_BEATS and holds_notes(spectra.pitch)
