@@ -11,9 +11,8 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from indexer.analysis.chords.decoding import Caution, decode, triad_chances
-from indexer.analysis.chords.network import STEP_RATE_HZ, hear, paired
-from indexer.analysis.chords.repeats import share_between_repeats
+from indexer.analysis.chords.decoding import Caution, decode, hear_with_repeats, triad_chances
+from indexer.analysis.chords.network import STEP_RATE_HZ, paired
 from indexer.analysis.chords.vocabulary import state_of
 from indexer.analysis.harmony import QUALITIES
 from indexer.analysis.results import Floats
@@ -99,8 +98,7 @@ def self_labelled(clips: list[Floats]) -> list[Example]:
     """The shipped network's chords, where it is sure of them, in excerpts that it is mostly sure of."""
     examples = []
     for steps in clips:
-        hearing = hear(steps)
-        share_between_repeats(hearing, steps)
+        hearing = hear_with_repeats(steps)
         chances = triad_chances(hearing)
         chords = decode(hearing, np.ones(2 * len(steps), bool), None, len(steps) / STEP_RATE_HZ, _CAUTION)
         targets = targets_of([(chord.start_s, chord.end_s, chord.label) for chord in chords], len(steps))

@@ -56,8 +56,8 @@ def chord_weights(charts: Iterable[tuple[list[Labelled], int]], random: np.rando
                 evidence.append(chord_evidence([c for c in chords if from_s < c.end_s < from_s + _EXCERPT_S]))
             keys += [KEYS.index(key)] * (1 + _EXCERPTS)
     weights = fit(np.array(evidence), np.eye(len(KEYS), dtype=np.float32)[keys], 1e-3)
-    # Four hits in five are in major. That is a fact about the charts, not about a person's library.
-    weights[:, -1] -= np.log(np.bincount(np.array(keys) // 12) / len(keys))
+    # Four hits in five are in major. A person's library lies somewhere between that and an even split.
+    weights[:, -1] -= np.log(np.bincount(np.array(keys) // 12) / len(keys)) / 2
     return weights
 
 

@@ -45,10 +45,14 @@ def recognise_chords(spectra: Spectra, pulse: Pulse | None) -> tuple[ChordSegmen
         return None
     if not is_pitched(spectra):
         return tile([], spectra.duration_s)
-    steps = paired(spectra.pitch.amplitude)
+    hearing = hear_with_repeats(paired(spectra.pitch.amplitude))
+    return decode(hearing, sounding_frames(spectra), pulse, spectra.duration_s)
+
+
+def hear_with_repeats(steps: Floats) -> Hearing:
     hearing = hear(steps)
     share_between_repeats(hearing, steps)
-    return decode(hearing, sounding_frames(spectra), pulse, spectra.duration_s)
+    return hearing
 
 
 def decode(

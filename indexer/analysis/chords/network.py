@@ -78,11 +78,15 @@ def _layer(name: str, values: Floats) -> Floats:
 
 
 def _along_time(name: str, values: Floats, dilations: tuple[int, ...]) -> Floats:
+    rows = values.reshape(-1, values.shape[2])
     for index, gap in enumerate(dilations):
-        padded = np.pad(values, ((gap, gap), (0, 0), (0, 0)))
-        taps = np.concatenate([padded[: -2 * gap], values, padded[2 * gap :]], axis=2)
-        values += np.maximum(_layer(f"{name}{index}", taps), 0)
-    return values
+        earlier, now, later = np.split(_weights()[f"{name}{index}"], 3)
+        sums = rows @ now
+        sums[12 * gap :] += rows[: -12 * gap] @ earlier
+        sums[: -12 * gap] += rows[12 * gap :] @ later
+        sums += _weights()[f"{name}{index}_bias"]
+        rows += np.maximum(sums, 0, out=sums)
+    return rows.reshape(values.shape)
 
 
 def _logits(steps: Floats) -> Floats:

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
 
+import numpy as np
+
 from indexer import trained
 from indexer.analysis.chords.chroma import E2, chromagram, is_pitched, sounding_frames
 from indexer.analysis.harmony import Key
@@ -16,6 +18,8 @@ from indexer.analysis.spectra import Spectra
 
 # Puts the pitch profile's fit on the scale of the chords' log odds.
 _ODDS_PER_CORRELATION = 6.0
+# A chord without a clear third is heard as major, but people call riffs and blues on such chords minor.
+_MINOR_LEAN = 4.0
 # Log odds that a stretch's own key must have over that of the longer stretch beside it.
 _LEAST_MARGIN = 4.5
 
@@ -34,10 +38,18 @@ def find_tonality(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> 
         notes = chroma[frames][sounding[frames]]
         if len(notes) and favours_some_notes(notes):
             opens, closes = is_whole and rows.start == 0, is_whole and rows.stop == len(chords)
-            scores = key_scores(chord_evidence(chords[rows], opens=opens, closes=closes), weights)
-            scores += _ODDS_PER_CORRELATION * profile_fits(pitch_profile(notes))
-            scored.append((KeySegment(start_s, end_s, KEYS[scores.argmax()]), scores))
+            scores = (_ODDS_PER_CORRELATION * profile_fits(pitch_profile(notes))).astype(np.float32)
+            if has_chords := any(segment.chord for segment in chords[rows]):
+                scores += key_scores(chord_evidence(chords[rows], opens=opens, closes=closes), weights)
+            scored.append((KeySegment(start_s, end_s, _best_key(scores, _MINOR_LEAN * has_chords)), scores))
     return _tonality(_without_doubtful_changes(scored), spectra.duration_s) if scored else None
+
+
+def _best_key(scores: Floats, minor_lean: float) -> Key:
+    """The tonic first, so that the lean decides between parallel keys and never between relative ones."""
+    major, minor = scores.reshape(2, 12)
+    tonic = int(np.logaddexp(major, minor).argmax())
+    return Key(tonic, "minor" if minor[tonic] + minor_lean > major[tonic] else "major")
 
 
 def _without_doubtful_changes(scored: Sequence[tuple[KeySegment, Floats]]) -> list[tuple[float, Key]]:

@@ -43,7 +43,7 @@ def test_a_last_chorus_a_tone_higher_is_a_second_key():
 
 @pytest.mark.parametrize("middle", ["Eb Bb Cm Ab ", "Am Dm Em Am " * 3])
 def test_a_short_detour_or_a_stay_on_the_relative_minor_is_no_change(middle):
-    assert tonality_of(render_progression(IN_C * 3 + middle + IN_C * 2)) == Tonality(Key(0, "major"))
+    assert tonality_of(render_progression("C F G C " * 3 + middle + "C F G C " * 3)) == Tonality(Key(0, "major"))
 
 
 def test_a_melody_needs_no_chords():
