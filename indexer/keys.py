@@ -1,21 +1,37 @@
 """A stored track's key at any moment."""
 
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from indexer.analysis.harmony import Key
 from models import KeySegment, Track
 
+_KEYS = (
+    select(Track.id, Track.key_tonic, Track.key_mode, KeySegment.start_s, KeySegment.tonic, KeySegment.mode)
+    .outerjoin(KeySegment)
+    .where(Track.id.in_(bindparam("ids", expanding=True)))
+    .order_by(Track.id, KeySegment.position)
+)
 
-def key_finder(session: Session, track_id: int) -> Callable[[float], Key | None]:
-    segments = select(KeySegment.start_s, KeySegment.tonic, KeySegment.mode).filter_by(track_id=track_id)
-    changes = session.execute(segments.order_by(KeySegment.position)).all()
-    if changes:
-        starts_s, keys = [change.start_s for change in changes[1:]], [Key(tonic, mode) for _, tonic, mode in changes]
-        return lambda time_s: keys[bisect_right(starts_s, time_s)]
-    tonic, mode = session.execute(select(Track.key_tonic, Track.key_mode).where(Track.id == track_id)).one()
-    key = Key(tonic, mode) if tonic is not None and mode else None
-    return lambda _time_s: key
+
+@dataclass
+class KeyCourse:
+    keys: list[Key | None] = field(default_factory=list)
+    changes_s: list[float] = field(default_factory=list)
+
+    def at(self, time_s: float) -> Key | None:
+        return self.keys[bisect_right(self.changes_s, time_s)]
+
+
+def key_courses(session: Session, track_ids: Collection[int]) -> dict[int, KeyCourse]:
+    courses = {track_id: KeyCourse() for track_id in track_ids}
+    for track_id, tonic, mode, start_s, *local in session.connection().execute(_KEYS, {"ids": list(track_ids)}):
+        course = courses[track_id]
+        if course.keys:
+            course.changes_s.append(start_s)
+        course.keys.append(Key(*local) if start_s is not None else Key(tonic, mode) if mode else None)
+    return courses

@@ -1,17 +1,20 @@
 """Turns a track's chord segments into the rows that chord queries look up."""
 
 import uuid
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
-from typing import NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache, lru_cache
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, NamedTuple
 
-from sqlalchemy import delete, insert, select
+from sqlalchemy import Integer, bindparam, delete, select
 from sqlalchemy.orm import Session
 
 from indexer.analysis.harmony import QUALITIES
-from indexer.keys import key_finder
+from indexer.keys import KeyCourse, key_courses
 from models import ChordLine, ChordSegment, Progression, RefrainOccurrence
+from models.bulk import insert_rows
 from models.progressions import ChordIndexStamp
 
 TRIADS = ("maj", "min", "dim", "aug", "sus2", "sus4")
@@ -37,6 +40,20 @@ class Step(NamedTuple):
 
 
 Run = list[Step]
+Window = tuple[tuple[int, int, int, int], ...]
+
+_IDS = bindparam("ids", expanding=True, type_=Integer)
+_CHORDS = (
+    select(*(ChordSegment.__table__.c[name] for name in ("track_id", "start_s", "end_s", "root", "quality", "bass")))
+    .where(ChordSegment.track_id.in_(_IDS), ChordSegment.root.is_not(None))
+    .order_by(ChordSegment.track_id, ChordSegment.position)
+)
+_REFRAINS = (
+    select(RefrainOccurrence.track_id, RefrainOccurrence.start_s, RefrainOccurrence.end_s)
+    .where(RefrainOccurrence.track_id.in_(_IDS))
+    .order_by(RefrainOccurrence.start_s)
+)
+_FORGET = [delete(table).where(table.track_id == bindparam("id")) for table in (Progression, ChordLine)]
 
 
 @cache
@@ -66,92 +83,110 @@ def shape_of(chords: Sequence[tuple[int, int]]) -> int:
     return shape
 
 
+@cache
 def spell(root_or_degree: int, triad: int) -> str:
     """A chord as a `ChordLine` writes it: a letter, then a digit."""
     return f"{chr(ord('a') + root_or_degree)}{triad}"
 
 
-def read_runs(session: Session, track_id: int) -> list[Run]:
-    """The track's chord changes, split where the chords stop."""
-    key_at = key_finder(session, track_id)
-    segments = session.execute(
-        select(ChordSegment.start_s, ChordSegment.end_s, ChordSegment.root, ChordSegment.quality, ChordSegment.bass)
-        .where(ChordSegment.track_id == track_id)
-        .order_by(ChordSegment.position)
-    ).all()
+def read_runs(session: Session, track_ids: Collection[int]) -> dict[int, list[Run]]:
+    """Each track's chord changes, split where the chords stop."""
+    keys = key_courses(session, track_ids)
+    runs: dict[int, list[Run]] = {track_id: [] for track_id in track_ids}
+    for track_id, segments in groupby(
+        session.connection().execute(_CHORDS, {"ids": list(track_ids)}).all(), itemgetter(0)
+    ):
+        runs[track_id] = _runs(segments, keys[track_id])
+    return runs
+
+
+def _runs(segments: Iterable[Sequence[Any]], keys: KeyCourse) -> list[Run]:
     runs: list[Run] = []
-    for start_s, end_s, root, quality, bass in segments:
-        if root is None or quality is None:
-            continue
-        key = key_at((start_s + end_s) / 2)
+    for _, start_s, end_s, root, quality, bass in segments:
+        key = keys.at((start_s + end_s) / 2)
         degree = UNKNOWN_DEGREE if key is None else (root - key.tonic) % 12 + MINOR_DEGREES * (key.mode == "minor")
         step = Step(root, triad_number(quality), degree, colour_of(quality, bass or 0), start_s, end_s)
         if not runs or start_s - runs[-1][-1].end_s > _LONGEST_REST_S:
             runs.append([step])
         elif (held := runs[-1][-1]).root == root and held.triad == step.triad:
-            runs[-1][-1] = held._replace(colour=held.colour | step.colour, end_s=end_s)
+            runs[-1][-1] = Step(root, held.triad, held.degree, held.colour | step.colour, held.start_s, end_s)
         else:
             runs[-1].append(step)
     return runs
 
 
-def inside_refrain(session: Session, track_id: int, runs: list[Run]) -> list[Run]:
-    """The parts of `runs` that lie in the refrain. Occurrences that follow one another count as one."""
-    spans: list[tuple[float, float]] = []
-    for start_s, end_s in session.execute(
-        select(RefrainOccurrence.start_s, RefrainOccurrence.end_s)
-        .where(RefrainOccurrence.track_id == track_id)
-        .order_by(RefrainOccurrence.start_s)
-    ):
+def inside_refrains(session: Session, runs: dict[int, list[Run]]) -> dict[int, list[Run]]:
+    """The parts of each track's runs that lie in its refrain. Occurrences that follow one another count as one."""
+    refrains: defaultdict[int, list[tuple[float, float]]] = defaultdict(list)
+    for track_id, start_s, end_s in session.connection().execute(_REFRAINS, {"ids": list(runs)}):
+        spans = refrains[track_id]
         if spans and start_s - spans[-1][1] <= _LONGEST_REST_S:
             spans[-1] = (spans[-1][0], max(end_s, spans[-1][1]))
         else:
             spans.append((start_s, end_s))
-    return [part for span in spans for run in runs if (part := list(_clip(run, *span)))]
+    return {
+        track_id: [part for span in refrains[track_id] for run in own if (part := list(_clip(run, *span)))]
+        for track_id, own in runs.items()
+    }
 
 
 def index_progressions(session: Session, track_id: int) -> None:
     """Replace the track's rows in the chord index, from its stored chords, key and refrain."""
-    session.execute(delete(Progression).where(Progression.track_id == track_id))
-    session.execute(delete(ChordLine).where(ChordLine.track_id == track_id))
-    session.execute(delete(ChordIndexStamp))
-    session.execute(insert(ChordIndexStamp).values(stamp=uuid.uuid4().hex))
-    whole = read_runs(session, track_id)
-    if not whole:
-        return
-    tallies: dict[tuple[int, int, int], dict[str, int]] = defaultdict(
-        lambda: {"plays": 0, "refrain_plays": 0, "colours": 0}
-    )
+    session.flush()
+    connection = session.connection()
+    for statement in _FORGET:
+        connection.execute(statement, {"id": track_id})
+    connection.execute(delete(ChordIndexStamp))
+    insert_rows(session, ChordIndexStamp, [{"stamp": uuid.uuid4().hex}])
+    whole = read_runs(session, [track_id])
+    tallies: defaultdict[tuple[int, int, int], list[int]] = defaultdict(lambda: [0, 0, 0])
     lines = []
-    for in_refrain, runs in ((False, whole), (True, inside_refrain(session, track_id, whole))):
-        for steps in _windows(runs):
-            tally = tallies[shape_of([(step.root, step.triad) for step in steps]), steps[0].root, steps[0].degree]
-            tally["refrain_plays" if in_refrain else "plays"] += 1
-            tally["colours"] |= pack_colours(step.colour for step in steps)
+    for in_refrain, runs in ((False, whole[track_id]), (True, inside_refrains(session, whole)[track_id])):
+        for window, count in _windows(runs).items():
+            root, _, degree, _ = window[0]
+            for shape, colours in _beginnings(window):
+                tally = tallies[shape, root, degree]
+                tally[in_refrain] += count
+                tally[2] |= colours
         lines += [
             {"track_id": track_id, "in_refrain": in_refrain, "position": position, "roots": roots, "degrees": degrees}
             for position, (roots, degrees) in enumerate(dict.fromkeys(map(_spell_run, runs)))
         ]
     rows = [
-        {"shape": shape, "track_id": track_id, "root": root, "degree": degree, **tally}
-        for (shape, root, degree), tally in tallies.items()
+        {
+            "shape": shape,
+            "degree": degree,
+            "track_id": track_id,
+            "root": root,
+            "plays": plays,
+            "refrain_plays": inside,
+            "colours": colours,
+        }
+        for (shape, root, degree), (plays, inside, colours) in tallies.items()
     ]
-    session.connection().execute(insert(Progression), rows)
-    session.connection().execute(insert(ChordLine), lines)
+    insert_rows(session, Progression, rows)
+    insert_rows(session, ChordLine, lines)
 
 
 def _clip(run: Run, start_s: float, end_s: float) -> Iterator[Step]:
     for step in run:
-        first_s, last_s = max(step.start_s, start_s), min(step.end_s, end_s)
-        if last_s - first_s >= min(_ENOUGH_INSIDE_S, (step.end_s - step.start_s) / 2):
-            yield step._replace(start_s=first_s, end_s=last_s)
+        if step.end_s > start_s and step.start_s < end_s:
+            first_s, last_s = max(step.start_s, start_s), min(step.end_s, end_s)
+            if last_s - first_s >= min(_ENOUGH_INSIDE_S, (step.end_s - step.start_s) / 2):
+                yield Step(step.root, step.triad, step.degree, step.colour, first_s, last_s)
 
 
-def _windows(runs: list[Run]) -> Iterator[Run]:
-    for run in runs:
-        for length in range(1, LONGEST_SHAPE + 1):
-            for first in range(len(run) - length + 1):
-                yield run[first : first + length]
+def _windows(runs: list[Run]) -> Counter[Window]:
+    """The up to LONGEST_SHAPE chords that start at each step."""
+    untimed = [tuple([step[:4] for step in run]) for run in runs]
+    return Counter([run[first : first + LONGEST_SHAPE] for run in untimed for first in range(len(run))])
+
+
+@lru_cache(maxsize=50_000)
+def _beginnings(window: Window) -> list[tuple[int, int]]:
+    """The shape and colours of the window's first chord, of its first two, and so on."""
+    chords, colours = [step[:2] for step in window], [step[3] for step in window]
+    return [(shape_of(chords[:length]), pack_colours(colours[:length])) for length in range(1, len(window) + 1)]
 
 
 def _spell_run(run: Run) -> tuple[str, str]:

@@ -43,7 +43,7 @@ def _milliseconds(times_s: Times | list[float]) -> Times:
 
 
 def _span(span: Span) -> dict[str, float]:
-    return {"start_s": round(float(span.start_s), 3), "end_s": round(float(span.end_s), 3)}
+    return {"start_s": round(span.start_s * 1000) / 1000, "end_s": round(span.end_s * 1000) / 1000}
 
 
 def _outline(outline: Outline) -> Iterator[Row]:

@@ -2,11 +2,10 @@
 
 import os
 from collections import defaultdict
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import delete, insert, update
+from sqlalchemy import bindparam, delete, update
 from sqlalchemy.orm import Session
 
 from indexer.corrections import reapply
@@ -20,10 +19,15 @@ from indexer.rows import STORAGE
 from indexer.stages import Recipe
 from indexer.works.candidates import hints_of
 from models import Base, Failure, Sketch, StageRun, Track, TrackText
+from models.bulk import insert_rows
 from models.sketches import Progress
 from models.text import fold
 
 _PROGRESSION_INPUTS = {"chords", "key", "refrain"}
+_FORGET_FAILURE = delete(Failure).where(Failure.path == bindparam("path"))
+_FORGET_RUNS = delete(StageRun).where(
+    StageRun.track_id == bindparam("id"), StageRun.stage.in_(bindparam("stages", expanding=True))
+)
 
 
 def write_file(session: Session, job: FileJob, analyses: list[TrackAnalysis]) -> list[Track]:
@@ -36,10 +40,10 @@ def write_file(session: Session, job: FileJob, analyses: list[TrackAnalysis]) ->
         if track_job.track_id is not None and track.audio_hash != track_job.part.audio_hash:
             # Results of other audio must not outlive a stage that now fails.
             _write_results(session, track, dict.fromkeys(STORAGE, Outcome()))
-        track.duration_s = round(analysis.duration_s, 3)
+        track.duration_s = round(analysis.duration_s * 1000) / 1000
         track.warning = "; ".join(filter(None, (job.warning, analysis.warning))) or None
         place_track(session, track, job.path, job.stamp, track_job.part)
-        _write_results(session, track, analysis.outcomes)
+        _write_results(session, track, analysis.outcomes, is_new=track_job.track_id is None)
         _write_stage_runs(session, track.id, job.recipe, analysis.outcomes)
         stored.append(track)
     return stored
@@ -50,7 +54,7 @@ def place_track(session: Session, track: Track, path: Path, stamp: str, part: Pa
     former_hints = hints_of(track) if track.id else None
     track.path, track.file_stamp, track.missing = str(path), stamp, False
     track.audio_hash, track.cue_number, track.offset_s = part.audio_hash, part.cue_number, part.offset_s
-    for name, value in asdict(part.tags).items():
+    for name, value in vars(part.tags).items():
         setattr(track, name, value)
     session.add(track)
     session.flush()
@@ -61,8 +65,10 @@ def place_track(session: Session, track: Track, path: Path, stamp: str, part: Pa
     anywhere = _lines(
         *fields.values(), track.work, track.movement, *decode_legacy(list(map(os.fsencode, path.parts[-3:])))
     )
-    session.merge(TrackText(track_id=track.id, anywhere=anywhere, **fields))
-    session.execute(delete(Failure).where(Failure.path == track.path))
+    if former_hints is not None:
+        session.execute(delete(TrackText).where(TrackText.track_id == track.id))
+    insert_rows(session, TrackText, [{"track_id": track.id, "anywhere": anywhere, **fields}])
+    session.connection().execute(_FORGET_FAILURE, {"path": track.path})
 
 
 def write_failure(session: Session, path: str, stamp: str, failure: Failed) -> None:
@@ -73,34 +79,37 @@ def _lines(*texts: str | None) -> str:
     return "\n".join(dict.fromkeys(fold(text) for text in texts if text))
 
 
-def _write_results(session: Session, track: Track, outcomes: dict[str, Outcome]) -> None:
+def _write_results(session: Session, track: Track, outcomes: dict[str, Outcome], *, is_new: bool = False) -> None:
     """Replace each stage's rows. A stage that failed keeps what it had."""
     batches: defaultdict[type[Base], list[dict[str, Any]]] = defaultdict(list)
+    track_id = track.id
     for stage, outcome in outcomes.items():
         if stage not in STORAGE or outcome.error:
             continue
         storage = STORAGE[stage]
         owned = {"track_id": track.id} | ({"space": storage.space} if storage.space else {})
-        for table in storage.tables:
+        for table in () if is_new else storage.tables:
             session.execute(delete(table).filter_by(**owned).execution_options(synchronize_session=False))
         columns: dict[str, Any] = dict.fromkeys(storage.track_columns)
         for table, row in storage.rows(outcome.result) if outcome.result is not None else ():
             if table is Track:
                 columns |= row
             else:
-                batches[table].append(row | {"track_id": track.id})
+                row["track_id"] = track_id
+                batches[table].append(row)
         for name, value in columns.items():
             setattr(track, name, value)
     for table, rows in batches.items():
-        session.connection().execute(insert(table), rows)
-    reapply(session, track, [stage for stage, outcome in outcomes.items() if not outcome.error])
+        insert_rows(session, table, rows)
+    if not is_new:
+        reapply(session, track, [stage for stage, outcome in outcomes.items() if not outcome.error])
     session.flush()
     if _PROGRESSION_INPUTS & outcomes.keys():
         index_progressions(session, track.id)
 
 
 def _write_stage_runs(session: Session, track_id: int, recipe: Recipe, outcomes: dict[str, Outcome]) -> None:
-    session.execute(delete(StageRun).where(StageRun.track_id == track_id, StageRun.stage.in_(outcomes)))
+    session.connection().execute(_FORGET_RUNS, {"id": track_id, "stages": list(outcomes)})
     rows = [
         {
             "track_id": track_id,
@@ -113,4 +122,4 @@ def _write_stage_runs(session: Session, track_id: int, recipe: Recipe, outcomes:
         }
         for stage, outcome in outcomes.items()
     ]
-    session.connection().execute(insert(StageRun), rows)
+    insert_rows(session, StageRun, rows)

@@ -14,11 +14,11 @@ class Progression(Base):
 
     shape: Mapped[int] = mapped_column(primary_key=True)
     """The triads and the intervals between their roots: the same number in every key."""
+    degree: Mapped[int] = mapped_column(primary_key=True)
+    """Semitones from the tonic up to the first root, plus 12 in a minor key; 24 where the key is unknown."""
     track_id: Mapped[int] = mapped_column(ForeignKey("tracks.id", ondelete="CASCADE"), primary_key=True, index=True)
     root: Mapped[int] = mapped_column(primary_key=True)
     """Of the first chord, 0 for C."""
-    degree: Mapped[int] = mapped_column(primary_key=True)
-    """Semitones from the tonic up to `root`, plus 12 in a minor key; 24 where the key is unknown."""
     plays: Mapped[int]
     refrain_plays: Mapped[int]
     colours: Mapped[int]

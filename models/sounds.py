@@ -3,7 +3,7 @@
 from typing import Any
 
 from numpy.typing import NDArray
-from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy import ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from models.base import CLUSTERED, Base, Packed, TrackKey
@@ -77,7 +77,11 @@ class SoundVector(Base):
 
     __tablename__ = "sound_vectors"
     # AUTOINCREMENT: a faiss file can tell what it lacks from the highest id that it holds.
-    __table_args__ = (UniqueConstraint("track_id", "space"), {"sqlite_autoincrement": True})
+    __table_args__ = (
+        UniqueConstraint("track_id", "space"),
+        Index("ix_sound_vectors_space", "space", "id"),
+        {"sqlite_autoincrement": True},
+    )
 
     id: Mapped[int] = mapped_column(primary_key=True)
     track_id: Mapped[int] = mapped_column(ForeignKey("tracks.id", ondelete="CASCADE"))

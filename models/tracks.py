@@ -1,16 +1,27 @@
 """Tracks, their tags, and how far their analysis got."""
 
-from sqlalchemy import BigInteger, ForeignKey, Index
+from typing import Any
+
+from sqlalchemy import BigInteger, ForeignKey, Index, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from models.base import CLUSTERED, Base, FilePath, TrackKey
+
+
+def _only(condition: str) -> dict[str, Any]:
+    """Makes an index hold just the few rows that meet `condition`."""
+    return {"sqlite_where": text(condition), "postgresql_where": text(condition)}
 
 
 class Track(Base):
     __tablename__ = "tracks"
     # AUTOINCREMENT: the id of a forgotten track never comes to mean another one.
     __table_args__ = (
-        Index("ix_tracks_path", "path"),
+        Index("ix_tracks_path", "path", "cue_number"),
+        Index("ix_tracks_by_key", "key_mode", "key_tonic"),
+        Index("ix_tracks_by_duration", "duration_s", "missing"),
+        Index("ix_tracks_missing", "id", sqlite_where=text("missing = 1"), postgresql_where=text("missing")),
+        Index("ix_tracks_warned", "id", **_only("warning IS NOT NULL")),
         Index("ix_tracks_by_artist", "artist", "missing"),
         Index("ix_tracks_by_album", "album", "album_artist", "artist", "missing"),
         {"sqlite_autoincrement": True},
@@ -21,7 +32,7 @@ class Track(Base):
     cue_number: Mapped[int] = mapped_column(default=0)
     """The track's place among those cut from its file by a cue sheet; 0 for a whole file."""
     offset_s: Mapped[float] = mapped_column(default=0.0)
-    duration_s: Mapped[float] = mapped_column(index=True)
+    duration_s: Mapped[float]
     file_stamp: Mapped[str]
     """Size and modification time when the file was last read."""
     audio_hash: Mapped[str] = mapped_column(index=True)
@@ -69,7 +80,7 @@ class TrackText(Base):
 
 class StageRun(Base):
     __tablename__ = "stage_runs"
-    __table_args__ = CLUSTERED
+    __table_args__ = (Index("ix_stage_runs_failed", "track_id", **_only("error IS NOT NULL")), CLUSTERED)
 
     track_id: Mapped[TrackKey]
     stage: Mapped[str] = mapped_column(primary_key=True)

@@ -45,7 +45,7 @@ def _failures(session: Session) -> list[Document]:
     """Files that could not be read, and tracks on which an analysis or a comparison failed."""
     reasons = {path: [reason] for path, reason in session.execute(select(Failure.path, Failure.reason))}
     stages = select(Track.path, StageRun.stage, StageRun.error).join(StageRun)
-    for path, stage, error in session.execute(stages.where(StageRun.status == "failed", ~Track.missing)):
+    for path, stage, error in session.execute(stages.where(StageRun.error.is_not(None), ~Track.missing)):
         reasons.setdefault(path, []).append(f"{stage}: {error}")
     comparisons = select(Track.path, Performance.error).join(Performance, Performance.track_id == Track.id)
     for path, error in session.execute(comparisons.where(Performance.error.is_not(None), ~Track.missing)):

@@ -1,12 +1,15 @@
 """Chord terms: finding their tracks in the chord index, and their places in one track."""
 
+import re
+from collections.abc import Collection
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, and_, case, exists, func, literal, select
+from sqlalchemy import ColumnElement, Select, and_, case, exists, literal, or_, select
 from sqlalchemy.orm import Session
 
 from app.search.query import Chords, Reading, Wanted
-from indexer.progressions import LONGEST_SHAPE, TRIADS, Run, inside_refrain, pack_colours, read_runs, shape_of, spell
+from indexer.progressions import LONGEST_SHAPE, TRIADS, Run, inside_refrains, pack_colours, read_runs, shape_of, spell
 from models import ChordLine, Progression
 
 
@@ -20,21 +23,19 @@ class Place(NamedTuple):
 
 
 def tracks_playing(term: Chords) -> Select[*tuple[Any, ...]]:
-    """Select `track_id` and `score`. The typed key outweighs the typed sevenths, which outweigh the number of plays."""
+    """Track ids and scores, of which a track's best counts. The typed key outweighs sevenths, and those the plays."""
     window = _lookup_window(term.readings[0])
     place = Progression.degree if term.by_degree else Progression.root
     plays = Progression.refrain_plays if term.in_refrain else Progression.plays
     readings = {_first(reading[window]).place: reading for reading in term.readings}
     shapes = {start: _shapes(reading[window]) for start, reading in readings.items()}
-    conditions: list[ColumnElement[bool]] = [Progression.shape.in_(sorted(set().union(*shapes.values())))]
+    conditions: list[ColumnElement[bool]] = []
     if term.by_degree:
-        (major, major_shapes), (minor, minor_shapes) = shapes.items()
-        conditions.append(
-            and_(place == major, Progression.shape.in_(major_shapes))
-            | and_(place == minor, Progression.shape.in_(minor_shapes))
-        )
-    elif len(readings) == 1:
-        conditions.append(place.in_(readings))
+        conditions.append(or_(*(and_(place == start, Progression.shape.in_(own)) for start, own in shapes.items())))
+    else:
+        conditions.append(Progression.shape.in_(sorted(set().union(*shapes.values()))))
+        if len(readings) == 1:
+            conditions.append(place.in_(readings))
     if term.in_refrain:
         conditions.append(plays > 0)
     if any(reading[window] != reading for reading in term.readings):
@@ -50,28 +51,33 @@ def tracks_playing(term: Chords) -> Select[*tuple[Any, ...]]:
     colours = pack_colours(chord.colour if chord else 0 for chord in term.readings[0][window])
     in_key = literal(0.5) if term.by_degree else case((place == next(iter(readings)), 0.5), else_=0.0)
     coloured = case((Progression.colours.bitwise_and(colours) == colours, 0.25), else_=0.0) if colours else 0.25
-    score = func.max(in_key + coloured + 0.25 * plays / (plays + 4.0))
-    return select(Progression.track_id, score.label("score")).where(*conditions).group_by(Progression.track_id)
+    # In whole ten-thousandths, so that both engines round alike.
+    return select(Progression.track_id, in_key + coloured + 2500 * plays // (plays + 4) / 10000.0).where(*conditions)
 
 
-def places_in(session: Session, track_id: int, term: Chords) -> list[Place]:
-    runs = read_runs(session, track_id)
+def places_in(session: Session, track_ids: Collection[int], term: Chords) -> dict[int, list[Place]]:
+    runs = read_runs(session, track_ids)
     if term.in_refrain:
-        runs = inside_refrain(session, track_id, runs)
-    return sorted(place for run in runs for place in _places(run, term))
+        runs = inside_refrains(session, runs)
+    return {track_id: sorted(place for run in own for place in _places(run, term)) for track_id, own in runs.items()}
 
 
 def _places(run: Run, term: Chords) -> list[Place]:
-    heard = [(step.degree if term.by_degree else step.root, step.triad) for step in run]
+    heard = "".join([spell(step.degree if term.by_degree else step.root, step.triad) for step in run])
     places = []
     for number, reading in enumerate(term.readings):
-        fixed = [(offset, chord) for offset, chord in enumerate(reading) if chord]
-        lead, lead_chord = fixed[0][0], fixed[0][1][:2]
-        for first in range(len(run) - len(reading) + 1):
-            if heard[first + lead] == lead_chord and all(heard[first + at] == chord[:2] for at, chord in fixed):
-                as_typed = all(run[first + at].colour & chord.colour == chord.colour for at, chord in fixed)
-                places.append(Place(run[first].start_s, run[first + len(reading) - 1].end_s, number, as_typed))
+        for found in _pattern(reading).finditer(heard):
+            steps = run[found.start() // 2 :][: len(reading)]
+            pairs = zip(steps, reading, strict=True)
+            as_typed = all(step.colour & chord.colour == chord.colour for step, chord in pairs if chord)
+            places.append(Place(steps[0].start_s, steps[-1].end_s, number, as_typed))
     return places
+
+
+@lru_cache
+def _pattern(reading: Reading) -> re.Pattern[str]:
+    """Matches without consuming, since plays of a progression may overlap."""
+    return re.compile(f"(?={''.join(map(_spell, reading)).replace('__', '[a-z].')})")
 
 
 def _lookup_window(reading: Reading) -> slice:

@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from sqlalchemy import Engine, Text, case, cast, func, select
+import numpy as np
+from sqlalchemy import Engine, func, select
 from sqlalchemy.orm import Session
 
 from app.search.chord_text import ChordText, read_chord_text
 from app.search.continuations import Counted, Survey, survey_of
+from app.search.packed import copies, missing_ids
 from models import Track
 from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue
@@ -77,12 +79,9 @@ def _renew(catalogue: Catalogue, in_refrain: bool) -> Survey:
 
 def _stamp(session: Session) -> str:
     """Changes when chords are indexed, or a track is forgotten, goes missing, returns or becomes a copy."""
-    state = cast(Track.id, Text) + ":" + cast(case((Track.missing, 0), else_=Track.copy_of), Text)
-    states = session.scalar(
-        select(func.aggregate_strings(state, " ")).where(Track.missing | Track.copy_of.is_not(None))
-    )
+    states = zlib.crc32(np.sort(np.concatenate([-missing_ids(session), *copies(session)])).tobytes())
     tracks = session.scalar(select(func.count()).select_from(Track))
-    return f"{session.scalar(select(ChordIndexStamp.stamp))} {tracks} {zlib.crc32((states or '').encode())}"
+    return f"{session.scalar(select(ChordIndexStamp.stamp))} {tracks} {states}"
 
 
 def _path(catalogue: Catalogue, in_refrain: bool) -> Path:

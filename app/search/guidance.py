@@ -54,7 +54,7 @@ def example_queries(session: Session) -> list[str]:
     track, scores = max(rows, key=lambda row: row[1].bright + row[1].up_tempo)
     moods = [mood for mood in ("bright", "up-tempo", *MOODS) if getattr(scores, scores.column_name(mood)) >= 0.5]
     examples = [", ".join(list(dict.fromkeys(moods))[:2])]
-    if run := max(read_runs(session, track.id), key=len, default=None):
+    if run := max(read_runs(session, [track.id])[track.id], key=len, default=None):
         symbols = [ROOT_NAMES[step.root] + _SYMBOLS.get(TRIADS[step.triad], TRIADS[step.triad]) for step in run]
         windows = [tuple(symbols[first : first + 4]) for first in range(max(1, len(symbols) - 3))]
         examples.append(f'chords:"{" ".join(max(windows, key=lambda w: (len(set(w)), windows.count(w))))}"')

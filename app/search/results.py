@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import select
-from sqlalchemy.orm import Session
 
 from app.search.chord_search import Place, places_in
 from app.search.matching import matching_tracks
@@ -56,7 +55,10 @@ def _run(catalogue: Catalogue, terms: Sequence[Term], limit: int, offset: int, s
         hits = fold_copies(hits)
         page = dict(page_of(session, hits, offset, limit, sort))
         rows = session.execute(select(Track, MoodScores).outerjoin(MoodScores).where(Track.id.in_(page)))
-        results = {track.id: _result(session, track, moods, page[track.id], terms) for track, moods in rows.all()}
+        places = {
+            term: places_in(session, page, term) for term in terms if isinstance(term, Chords) and not term.negated
+        }
+        results = {track.id: _result(track, moods, page[track.id], terms, places) for track, moods in rows.all()}
     return {
         "total": len(hits.track_ids),
         "understood": [describe(term) for term in terms],
@@ -65,12 +67,16 @@ def _run(catalogue: Catalogue, terms: Sequence[Term], limit: int, offset: int, s
 
 
 def _result(
-    session: Session, track: Track, moods: MoodScores | None, score: float, terms: Sequence[Term]
+    track: Track,
+    moods: MoodScores | None,
+    score: float,
+    terms: Sequence[Term],
+    played: dict[Chords, dict[int, list[Place]]],
 ) -> dict[str, Any]:
     why, spans = [], set()
     for term in terms:
         if isinstance(term, Chords) and not term.negated:
-            places = places_in(session, track.id, term)
+            places = played[term][track.id]
             spans |= {(round(place.start_s, 3), round(place.end_s, 3)) for place in places}
             why.append(_chord_reason(term, places))
         elif not isinstance(term, Tagged):

@@ -10,7 +10,7 @@ from app.sheets.bars import SheetSection, fill_bars, into_sections
 from app.sheets.spelling import chord_degree, chord_name
 from indexer.analysis.harmony import Chord, Key
 from indexer.analysis.results import Span
-from indexer.keys import key_finder
+from indexer.keys import key_courses
 from models import Beats, ChordSegment, RefrainOccurrence, Section, Track
 from models.errors import SabiError
 
@@ -47,7 +47,7 @@ def load_sheet(session: Session, track: Track, semitones: int = 0) -> Sheet:
     refrains = session.scalars(select(RefrainOccurrence).where(RefrainOccurrence.track_id == track.id))
     grouped = into_sections(bars, starts, [Span(refrain.start_s, refrain.end_s) for refrain in refrains])
     key = Key(track.key_tonic, track.key_mode) if track.key_tonic is not None and track.key_mode else None
-    key_at = key_finder(session, track.id)
+    key_at = key_courses(session, [track.id])[track.id].at
     keys = [key, *(key_at((span.start_s + span.end_s) / 2) for span, _ in chords)]
     main_key, *chord_keys = (one and replace(one, tonic=(one.tonic + semitones) % 12) for one in keys)
     return Sheet(track, semitones, main_key, chords, grouped, chord_keys)

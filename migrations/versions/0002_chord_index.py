@@ -29,7 +29,7 @@ def upgrade() -> None:
         sa.Column("refrain_plays", sa.Integer(), nullable=False),
         sa.Column("colours", sa.Integer(), nullable=False),
         sa.ForeignKeyConstraint(["track_id"], ["tracks.id"], name=op.f("fk_progressions_track_id"), ondelete="CASCADE"),
-        sa.PrimaryKeyConstraint("shape", "track_id", "root", "degree", name=op.f("pk_progressions")),
+        sa.PrimaryKeyConstraint("shape", "degree", "track_id", "root", name=op.f("pk_progressions")),
         sqlite_with_rowid=False,
     )
     with op.batch_alter_table("progressions", schema=None) as batch_op:
