@@ -1,6 +1,6 @@
-"""The cost of a whole `index` run, beside that of decoding the same files.
+"""The cost of a whole `index` run, beside that of decoding the same files and that of bliss.
 
-python -m benchmarks.speed FOLDER [--jobs N]
+python -m benchmarks.speed FOLDER [--rounds N] [--two-workers]
 """
 
 import argparse
@@ -10,15 +10,33 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import av
 import psutil
 
+from indexer.compiling import ensure_compiled
 from indexer.library.scan import resolve_folders, scan_folders
+from indexer.stages import Recipe
 
 MANAGE = Path(__file__).parent.parent / "manage.py"
+
+
+@dataclass(frozen=True)
+class Run:
+    cpu_s: float
+    """Of all the processes."""
+    clock_s: float
+    worker_megabytes: float
+
+
+def audio_in(folder: Path) -> list[str]:
+    return sorted(scan_folders(resolve_folders([folder])).audio)
 
 
 def decode_alone(paths: list[str]) -> tuple[float, float]:
@@ -31,35 +49,63 @@ def decode_alone(paths: list[str]) -> tuple[float, float]:
     return time.process_time() - started, duration_s / 60
 
 
-def index_afresh(folder: Path, jobs: int) -> tuple[float, float, float]:
-    """CPU seconds of all the processes, seconds on the clock, and the largest process's megabytes."""
+def analyse_with_bliss(paths: list[str]) -> float:
+    """CPU seconds of all its threads, without its start-up."""
+    bliss = import_module("bliss_audio")
+    started = time.process_time()
+    for path in paths:
+        bliss.Song(path)
+    return time.process_time() - started
+
+
+def index_afresh(folder: Path, jobs: int) -> Run:
     before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
     largest = 0
     with TemporaryDirectory() as home:
         command = [sys.executable, str(MANAGE), "index", str(folder), "--jobs", str(jobs)]
-        run = psutil.Popen(command, env=os.environ | {"SABI_HOME": home}, stderr=subprocess.DEVNULL)
+        environment = os.environ | {"SABI_HOME": home}
+        environment.pop("SABI_DATABASE_URL", None)
+        run = psutil.Popen(command, env=environment, stderr=subprocess.DEVNULL)
         while run.poll() is None:
             with suppress(psutil.Error):
-                largest = max(largest, *(process.memory_info().rss for process in [run, *run.children()]))
+                largest = max([largest, *(worker.memory_info().rss for worker in run.children())])
             time.sleep(0.05)
     if run.returncode:
         raise SystemExit(f"index failed with exit code {run.returncode}")
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     cpu_s = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return cpu_s, time.monotonic() - started, largest / 1e6
+    return Run(cpu_s, time.monotonic() - started, largest / 1e6)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--rounds", type=int, default=1, help="take turns this often, and report the medians")
+    parser.add_argument("--two-workers", action="store_true", help="also time two workers; needs two idle cores")
     args = parser.parse_args()
-    decoding_s, minutes = decode_alone(sorted(scan_folders(resolve_folders([args.folder])).audio))
-    cpu_s, _, megabytes = index_afresh(args.folder, args.jobs)
-    print(f"{minutes:.1f} minutes of audio")
-    print(f"decoding alone  {decoding_s / minutes:.3f} CPU s per minute")
-    print(f"index           {cpu_s / minutes:.3f} CPU s per minute, {cpu_s / decoding_s:.1f} x decoding")
-    print(f"largest process {megabytes:.0f} MB")
+    paths = audio_in(args.folder)
+    # This happens once per installation, not once per run.
+    ensure_compiled(Recipe.default())
+    decodings, blisses, singles, pairs = [], [], [], []
+    for _ in range(args.rounds):
+        decodings.append(decode_alone(paths))
+        if find_spec("bliss_audio"):
+            blisses.append(analyse_with_bliss(paths))
+        singles.append(index_afresh(args.folder, 1))
+        if args.two_workers:
+            pairs.append(index_afresh(args.folder, 2))
+    minutes = decodings[0][1]
+    rivals_s = {"decoding": median(cpu_s for cpu_s, _ in decodings)} | ({"bliss": median(blisses)} if blisses else {})
+    print(f"{len(paths)} files, {minutes:.1f} minutes of audio")
+    for name, cpu_s in (rivals_s | {"index": median(run.cpu_s for run in singles)}).items():
+        ratios = "".join(f", {cpu_s / rival_s:.2f} x {rival}" for rival, rival_s in rivals_s.items() if rival != name)
+        print(f"{name:15} {cpu_s / minutes:.3f} CPU s per minute{ratios}")
+    if not blisses:
+        print("bliss           not measured: install bliss-audio")
+    print(f"largest worker  {max(run.worker_megabytes for run in singles + pairs):.0f} MB")
+    if pairs:
+        one_s, two_s = (median(run.clock_s for run in runs) for runs in (singles, pairs))
+        print(f"two workers     {one_s / two_s:.2f} x as fast as one ({two_s:.1f} s against {one_s:.1f} s)")
 
 
 if __name__ == "__main__":

@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-import librosa
 import numpy as np
 import soxr
 from numpy.typing import NDArray
 
+from indexer import trained
 from indexer.analysis.framing import Rows, StreamingStft, chunks
 from indexer.analysis.pitch import PITCH_SAMPLE_RATE, PitchAnalyser, PitchSpectrum
 from indexer.analysis.results import Floats
@@ -94,7 +94,7 @@ def _filter_banks() -> tuple[Floats, Floats]:
     # Rows narrower than a bin interpolate between their two nearest bins.
     widths = np.maximum(centres * (2 ** (1 / 12) - 1), SAMPLE_RATE / WINDOW)
     image = np.maximum(0, 1 - np.abs(hertz - centres) / widths)
-    mel = librosa.filters.mel(sr=SAMPLE_RATE, n_fft=WINDOW, n_mels=MEL_BANDS, fmax=TOP_HZ, norm=None).T[:_BINS]
+    mel = trained.load("mel_bands")["filters"].T[:_BINS]
     edges = np.array(BAND_EDGES_HZ)
     bands = (hertz > edges[:-1]) & (hertz <= edges[1:])
     return image.astype(np.float32), np.hstack([mel, bands]).astype(np.float32)

@@ -2,15 +2,15 @@
 
 from functools import cache
 
-import librosa
 import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
+from indexer import trained
 from indexer.analysis.harmony import Chord
 from indexer.analysis.pitch import PITCH_RATE_HZ, fold_octaves
 from indexer.analysis.results import Floats
-from indexer.analysis.spectra import FRAME_RATE_HZ, MEL_BANDS, TOP_HZ, Spectra
+from indexer.analysis.spectra import FRAME_RATE_HZ, MEL_BANDS, Spectra
 
 SILENT_BELOW_DB = -50.0
 """Against the track's level."""
@@ -67,7 +67,7 @@ def _moments(curves: Floats) -> Floats:
 @cache
 def _mel_axes() -> tuple[Floats, Floats]:
     """The centres of the mel bands, and the matrix from their levels to MFCCs without the power term."""
-    centres_hz = librosa.mel_frequencies(MEL_BANDS + 2, fmax=TOP_HZ)[1:-1].astype(np.float32)
+    centres_hz = trained.load("mel_bands")["centres_hz"]
     return centres_hz, scipy.fft.dct(np.eye(MEL_BANDS, dtype=np.float32), norm="ortho", axis=0)[1 : _MFCCS + 1]
 
 
