@@ -4,6 +4,7 @@ python -m benchmarks.speed FOLDER [--rounds N] [--two-workers]
 """
 
 import argparse
+import compileall
 import os
 import resource
 import subprocess
@@ -84,7 +85,9 @@ def main() -> None:
     parser.add_argument("--two-workers", action="store_true", help="also time two workers; needs two idle cores")
     args = parser.parse_args()
     paths = audio_in(args.folder)
-    # This happens once per installation, not once per run.
+    # These happen once per installation, not once per run.
+    for package in ("app", "indexer", "migrations", "models"):
+        compileall.compile_dir(MANAGE.parent / package, quiet=1)
     ensure_compiled(Recipe.default())
     decodings, blisses, singles, pairs = [], [], [], []
     for _ in range(args.rounds):

@@ -1,9 +1,11 @@
-"""Streaming helpers that keep memory flat however long the audio is."""
+"""Streaming helpers that keep memory flat however long the audio is.
+
+The process that plans and writes imports this module too, so SciPy and numba are imported only on use.
+"""
 
 from typing import Any
 
 import numpy as np
-import scipy.fft
 from numpy.typing import DTypeLike, NDArray
 
 from indexer.analysis.results import Floats
@@ -20,14 +22,27 @@ class StreamingStft:
 
     def amplitudes(self, samples: Floats, *, last: bool = False) -> Floats:
         """Return the frames that `samples` completes, shape (frames, size / 2 + 1). A full-scale sine peaks at 1."""
-        padding = np.zeros(self._size // 2 if last else 0, np.float32)
-        signal = np.concatenate([self._pending, samples, padding])
-        count = max(0, (len(signal) - self._size) // self._hop + 1)
-        self._pending = signal[count * self._hop :]
+        import scipy.fft
+
+        signal, count = self._advance(samples, last)
         if not count:
             return np.zeros((0, self._size // 2 + 1), np.float32)
         frames = np.lib.stride_tricks.sliding_window_view(signal, self._size)[:: self._hop]
         return np.abs(scipy.fft.rfft(frames * self._window, overwrite_x=True))
+
+    def powers(self, samples: Floats, bins: int, *, last: bool = False) -> Floats:
+        """The squares of the lowest `amplitudes`, with shape (bins, frames). Size and hop must be powers of two."""
+        from indexer.analysis.fourier import power_spectra
+
+        signal, count = self._advance(samples, last)
+        return power_spectra(signal, self._window, self._hop, count, bins)
+
+    def _advance(self, samples: Floats, last: bool) -> tuple[Floats, int]:
+        padding = np.zeros(self._size // 2 if last else 0, np.float32)
+        signal = np.concatenate([self._pending, samples, padding], dtype=np.float32)
+        count = max(0, (len(signal) - self._size) // self._hop + 1)
+        self._pending = signal[count * self._hop :]
+        return signal, count
 
 
 class Rows:

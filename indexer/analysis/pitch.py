@@ -67,7 +67,7 @@ class PitchAnalyser:
         self._rows = Rows(NOTES * BINS_PER_NOTE, np.float32)
 
     def feed(self, samples: Floats, *, last: bool = False) -> None:
-        power = np.square(self._stft.amplitudes(samples, last=last))
+        power = self._stft.powers(samples, pitch_filters()[-1][0].stop, last=last).T
         self._rows.append(np.sqrt(np.hstack([power[:, bins] @ weights for bins, weights in pitch_filters()])))
 
     def finish(self, level_dbfs: float) -> PitchSpectrum:

@@ -13,6 +13,7 @@ import soxr
 from numpy.typing import NDArray
 
 from indexer import trained
+from indexer.analysis.fourier import FilterBank, spectral_shape
 from indexer.analysis.framing import Rows, StreamingStft, chunks
 from indexer.analysis.pitch import PITCH_SAMPLE_RATE, PitchAnalyser, PitchSpectrum
 from indexer.analysis.results import Floats
@@ -36,6 +37,7 @@ GREY_PER_DB = 4
 _FREQUENCIES_HZ = np.fft.rfftfreq(WINDOW, 1 / SAMPLE_RATE).astype(np.float32)
 _BINS = int(np.searchsorted(_FREQUENCIES_HZ, TOP_HZ))
 _TINY = np.float32(1e-20)
+_HALF_FLOATS = np.arange(2**16, dtype=np.uint16).view(np.float16).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -87,8 +89,8 @@ def spectra_of(samples: Floats, sample_rate: int) -> Spectra:
 
 
 @cache
-def _filter_banks() -> tuple[Floats, Floats]:
-    """Matrices from power bins to the image's rows, and to the mel bands followed by the three broad bands."""
+def _filter_banks() -> tuple[FilterBank, FilterBank]:
+    """From power bins to the image's rows, and to the mel bands followed by the three broad bands."""
     hertz = _FREQUENCIES_HZ[:_BINS, None]
     centres = IMAGE_BOTTOM_HZ * 2 ** (np.arange(IMAGE_ROWS) / 12)
     # Rows narrower than a bin interpolate between their two nearest bins.
@@ -97,7 +99,7 @@ def _filter_banks() -> tuple[Floats, Floats]:
     mel = trained.load("mel_bands")["filters"].T[:_BINS]
     edges = np.array(BAND_EDGES_HZ)
     bands = (hertz > edges[:-1]) & (hertz <= edges[1:])
-    return image.astype(np.float32), np.hstack([mel, bands]).astype(np.float32)
+    return FilterBank(image), FilterBank(np.hstack([mel, bands]))
 
 
 def _decibels(power: Floats) -> Floats:
@@ -111,59 +113,44 @@ class _ShortWindowAnalyser:
     def __init__(self) -> None:
         self._stft = StreamingStft(WINDOW, HOP)
         self._frames_seen = 0
-        self._previous = np.zeros((1, _BINS), np.float32)
+        self._previous = np.zeros(_BINS, np.float32)
         self._image, self._image_whites = Rows(IMAGE_ROWS, np.uint8), Rows(1, np.int16)
         self._mel, self._bands = Rows(MEL_BANDS, np.float16), Rows(3, np.float32)
         self._shape = Rows(len(SHAPE_COLUMNS), np.float32)
 
     def feed(self, samples: Floats, *, last: bool = False) -> None:
-        amplitude = self._stft.amplitudes(samples, last=last)[:, :_BINS]
-        power = np.square(amplitude)
+        power = self._stft.powers(samples, _BINS, last=last)
         to_image, to_bands = _filter_banks()
-        self._draw(_decibels(power @ to_image))
-        even = slice(self._frames_seen % 2, None, 2)
-        self._frames_seen += len(amplitude)
-        bands = _decibels(power[even] @ to_bands)
-        self._mel.append(bands[:, :MEL_BANDS])
-        self._bands.append(bands[:, MEL_BANDS:])
-        self._describe(amplitude[even])
+        self._draw(_decibels(to_image.apply(power)))
+        even = np.ascontiguousarray(power[:, self._frames_seen % 2 :: 2])
+        self._frames_seen += power.shape[1]
+        bands = _decibels(to_bands.apply(even))
+        self._mel.append(bands[:MEL_BANDS].T)
+        self._bands.append(bands[MEL_BANDS:].T)
+        self._shape.append(spectral_shape(even, _FREQUENCIES_HZ, self._previous).T)
 
     def _draw(self, image_db: Floats) -> None:
         """Store each frame against its own peak: the track's white is known only at the end."""
         image_db *= GREY_PER_DB
-        whites = np.rint(image_db.max(axis=1, keepdims=True))
+        whites = np.rint(image_db.max(axis=0))
         image_db += 255.5 - whites
-        self._image.append(np.clip(image_db, 0, 255, out=image_db))
+        self._image.append(np.clip(image_db, 0, 255, out=image_db).T)
         self._image_whites.append(whites)
-
-    def _describe(self, amplitude: Floats) -> None:
-        if not len(amplitude):
-            return
-        hertz = _FREQUENCIES_HZ[:_BINS]
-        cumulative = np.cumsum(amplitude, axis=1)
-        total = cumulative[:, -1:] + _TINY
-        shares = np.concatenate([self._previous, amplitude / total])
-        self._previous = shares[-1:]
-        centroid = shares[1:] @ hertz
-        bandwidth = np.sqrt(np.maximum(shares[1:] @ hertz**2 - centroid**2, 0))
-        rolloff = hertz[np.argmax(cumulative >= 0.8 * total, axis=1)]
-        squares = np.einsum("ij,ij->i", shares, shares)
-        products = np.einsum("ij,ij->i", shares[1:], shares[:-1])
-        flux = np.maximum(squares[1:] + squares[:-1] - 2 * products, 0)
-        cosine = products / (np.sqrt(squares[1:] * squares[:-1]) + _TINY)
-        self._shape.append(np.column_stack([centroid, bandwidth, rolloff, flux, cosine]))
 
     def finish(self, duration_s: float, pitch: PitchAnalyser) -> Spectra:
         mel_db, band_db, image = self._mel.array(), self._bands.array(), self._image.array()
         # A Hann window spreads a sine over 1.5 bins' worth of power.
-        power = (10 ** (band_db.astype(np.float64) / 10)).sum(axis=1) / 1.5
+        power = np.exp(band_db * (np.log(10) / 10), dtype=np.float64) @ np.full(3, 1 / 1.5)
         sounding = power >= power.mean() / 100
         level_db = float(10 * np.log10(power[sounding].mean()))
         whites = self._image_whites.array()
         shifts = whites - np.int16(np.percentile(whites[::2][sounding], 99))
         for rows in chunks(len(image)):
-            image[rows] = np.clip(image[rows] + shifts[rows], 0, 255)
-        for rows in chunks(len(mel_db)):
-            mel_db[rows] = np.maximum(mel_db[rows].astype(np.float32) - level_db, FLOOR_DB)
+            image[rows] = np.clip(image[rows] + shifts[rows], np.int16(0), np.int16(255))
+        # NumPy converts half floats slowly, and there are only so many of them.
+        with np.errstate(all="ignore"):
+            levelled = np.maximum(_HALF_FLOATS - level_db, FLOOR_DB).astype(np.float16)
+        for rows in chunks(len(mel_db), 1024):
+            mel_db[rows] = levelled.take(mel_db[rows].view(np.uint16), mode="wrap")
         np.maximum(band_db - level_db, FLOOR_DB, out=band_db)
         return Spectra(duration_s, level_db, image, mel_db, band_db, self._shape.array(), pitch.finish(level_db))

@@ -14,6 +14,8 @@ DIRECTIONS = ((1, 0), (1, 1), (0, 1), (1, -1))
 """Steps in (frames, semitones) from a pixel to its partner: 0, 45, 90 and 135 degrees."""
 
 _GREYS = 256
+# Single floats add up this many squares of greys without rounding.
+_EXACT_PAIRS = 256
 _STEP_WITHOUT_BEATS_S = 0.5
 # A slower pulse still leaves a piece whole; a gap of this many beats is a passage that has none.
 _GAP_BEATS = 2.5
@@ -70,35 +72,50 @@ def _measure_strips(image: NDArray[np.uint8], frames: NDArray[np.int64]) -> Floa
 @numba.njit(cache=True)
 def _measure(strip: NDArray[np.uint8], later: int, higher: int, counts: NDArray[np.uint32], out: Floats) -> None:
     """Accumulate each statistic pair by pair: a beat has ten times fewer pairs than its matrix has cells."""
-    counts[:] = 0
-    differences = np.zeros(_GREYS, np.int64)
-    sum_a = sum_b = sum_aa = sum_bb = repeats = np.int64(0)
-    low, high = max(0, -higher), strip.shape[1] - max(0, higher)
-    for frame in range(len(strip) - later):
-        first, second = strip[frame, low:high], strip[frame + later, low + higher : high + higher]
-        for row in range(len(first)):
-            a, b = np.int64(first[row]), np.int64(second[row])
-            cell = np.uint32(a * _GREYS + b)
-            repeats += np.int64(counts[cell])
-            counts[cell] += np.uint32(1)
-            differences[np.uint32(max(a, b) - min(a, b))] += 1
-            sum_a += a
-            sum_b += b
-            sum_aa += a * a
-            sum_bb += b * b
-    pairs = float(differences.sum())
-    if not pairs:
+    frames, rows = len(strip) - later, strip.shape[1] - abs(higher)
+    if frames <= 0 or rows <= 0:
         out[2:] = 1
         return
-    contrast = dissimilarity = homogeneity = 0.0
-    for gap in range(_GREYS):
-        share = differences[gap] / pairs
-        contrast += share * gap * gap
-        dissimilarity += share * gap
-        homogeneity += share / (1 + gap * gap)
+    # With both sides of the pairs laid out flat, all but the counting runs in vector registers.
+    first, second = np.empty(frames * rows, np.uint8), np.empty(frames * rows, np.uint8)
+    left, right = np.uint64(max(0, -higher)), np.uint64(max(0, higher))
+    for frame in range(frames):
+        start = np.uint64(frame * rows)
+        for row in range(np.uint64(rows)):
+            first[start + row] = strip[frame, left + row]
+        for row in range(np.uint64(rows)):
+            second[start + row] = strip[frame + later, right + row]
+    sum_a = sum_b = sum_aa = sum_bb = contrast = dissimilarity = homogeneity = 0.0
+    for block in range(0, len(first), _EXACT_PAIRS):
+        sums = _sums(first[block : block + _EXACT_PAIRS], second[block : block + _EXACT_PAIRS])
+        sum_a, sum_b, sum_aa, sum_bb = sum_a + sums[0], sum_b + sums[1], sum_aa + sums[2], sum_bb + sums[3]
+        contrast, dissimilarity, homogeneity = contrast + sums[4], dissimilarity + sums[5], homogeneity + sums[6]
+    counts[:] = 0
+    repeats = np.int64(0)
+    for pair in range(len(first)):
+        cell = np.uint32(first[pair] * _GREYS + second[pair])
+        repeats += np.int64(counts[cell])
+        counts[cell] += np.uint32(1)
+    pairs = float(len(first))
+    contrast, dissimilarity, homogeneity = contrast / pairs, dissimilarity / pairs, homogeneity / pairs
     mean_a, mean_b = sum_a / pairs, sum_b / pairs
     variance_a, variance_b = sum_aa / pairs - mean_a**2, sum_bb / pairs - mean_b**2
     covariance = (variance_a + variance_b + (mean_a - mean_b) ** 2 - contrast) / 2
     out[0], out[1], out[2] = contrast, dissimilarity, homogeneity
     out[3] = (2 * repeats + pairs) / pairs**2
     out[4] = covariance / np.sqrt(variance_a * variance_b) if min(variance_a, variance_b) > 1e-9 else 1.0
+
+
+@numba.njit(cache=True, fastmath={"reassoc"}, error_model="numpy")
+def _sums(first: NDArray[np.uint8], second: NDArray[np.uint8]) -> tuple[np.float32, ...]:
+    sum_a = sum_b = sum_aa = sum_bb = contrast = dissimilarity = homogeneity = np.float32(0)
+    for pair in range(len(first)):
+        a, b = np.float32(first[pair]), np.float32(second[pair])
+        sum_a += a
+        sum_b += b
+        sum_aa += a * a
+        sum_bb += b * b
+        contrast += (a - b) * (a - b)
+        dissimilarity += abs(a - b)
+        homogeneity += np.float32(1) / (np.float32(1) + (a - b) * (a - b))
+    return sum_a, sum_b, sum_aa, sum_bb, contrast, dissimilarity, homogeneity

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
+import numpy as np
+
 _CHUNK_BYTES = 2**20
 _ASF_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
 _ID3V1_BYTES = 128
@@ -106,10 +108,11 @@ def _id3v2_bytes(header: bytes) -> int:
 def _places(file: BinaryIO, size: int, marks: tuple[bytes, ...]) -> Iterator[int]:
     for start in range(0, size, _CHUNK_BYTES):
         chunk = _read(file, start, _CHUNK_BYTES + max(map(len, marks)))
+        codes = np.frombuffer(chunk, np.uint8)[: _CHUNK_BYTES + 2]
         for mark in marks:
-            place = -1
-            while 0 <= (place := chunk.find(mark, place + 1)) < _CHUNK_BYTES:
-                yield start + place
+            # Several times as fast as `bytes.find`.
+            likely = (codes[:-2] == mark[0]) & (codes[1:-1] == mark[1]) & (codes[2:] == mark[2])
+            yield from (start + place for place in np.flatnonzero(likely).tolist() if chunk.startswith(mark, place))
 
 
 def _tags(file: BinaryIO, size: int) -> list[range]:

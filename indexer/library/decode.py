@@ -4,7 +4,6 @@ import hashlib
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
@@ -172,31 +171,37 @@ class Decoder:
 
     def _native_blocks(self) -> Iterator[tuple[Samples, int]]:
         """Blocks of shape (channels, samples) with their rate; a new block starts wherever the format changes."""
-        fifo, current, filled, full = av.AudioFifo(), None, 0, 0
-        for frame in chain(self._frames(), [None]):
-            form = frame and (frame.sample_rate, frame.format.name, frame.layout.name)
-            if current and (form != current or filled >= full):
-                if block := fifo.read():
-                    yield _as_floats(block), current[0]
-                filled = 0
-                if form != current:
-                    fifo = av.AudioFifo()
-            if frame:
-                if form != current:
-                    _check_format(frame.sample_rate, frame.layout.nb_channels)
-                    full = min(_BLOCK_S * frame.sample_rate, _MOST_VALUES_PER_BLOCK // frame.layout.nb_channels)
-                frame.pts, current = None, form
+        fifo, rate, filled, full = av.AudioFifo(), 0, 0, 0
+        for frame in self._frames():
+            frame.pts = None
+            try:
                 fifo.write(frame)
-                filled += frame.samples
+            except ValueError:
+                # It refuses a frame of another format, which is far cheaper than asking each frame for its own.
+                if block := fifo.read():
+                    yield _as_floats(block), rate
+                fifo, filled = av.AudioFifo(), 0
+                fifo.write(frame)
+            if not filled:
+                rate, channels = frame.sample_rate, frame.layout.nb_channels
+                _check_format(rate, channels)
+                full = min(_BLOCK_S * rate, _MOST_VALUES_PER_BLOCK // channels)
+            filled += frame.samples
+            if filled >= full and (block := fifo.read()):
+                yield _as_floats(block), rate
+                filled = 0
+        if block := fifo.read():
+            yield _as_floats(block), rate
 
     def _frames(self) -> Iterator[av.AudioFrame]:
         damaged, decoded_s, stated_s, form = 0, 0.0, 0.0, ""
         for (container, stream), _ in audio_links(self._path):
             form, stated_s = _form(container), float((stream.duration or 0) * (stream.time_base or 0))
+            decode = stream.codec_context.decode
             try:
                 for packet in container.demux(stream):
                     try:
-                        frames = stream.decode(packet)
+                        frames = decode(packet)
                     except av.FFmpegError:
                         # Some programs pad a file with zeros.
                         damaged += any(bytes(packet))
@@ -250,7 +255,7 @@ def _downmix(channels: Samples) -> Samples:
         return channels[0]
     energies = np.array([channel @ channel for channel in channels], np.float64)
     loudest = int(energies.argmax())
-    opposed = channels @ channels[loudest] < -0.7 * np.sqrt(energies * energies[loudest])
+    opposed = np.vecdot(channels, channels[loudest]) < -0.7 * np.sqrt(energies * energies[loudest])
     # Which of two opposed channels is the louder varies from block to block, and a change of sign would click.
     opposed ^= opposed[0]
     return (np.where(opposed, -1, 1) / len(channels)).astype(np.float32) @ channels
