@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from markupsafe import Markup
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
 from app.documents.track import key_name, mood_scores
+from app.web.strip import strip_shapes
+from indexer.analysis.results import Section as HeardSection
 from indexer.analysis.results import Span
 from models import MoodScores, Refrain, RefrainOccurrence, Section, Track
 
@@ -20,11 +23,15 @@ class ListedTrack:
     track: Track
     key: str | None
     moods: list[str]
-    sections: list[Document]
+    sections: list[HeardSection]
     refrains: list[Span]
     preview: Span | None
-    matches: list[Document]
+    matches: list[Span]
     why: list[str]
+
+    @property
+    def strip(self) -> Markup:
+        return strip_shapes(self.track.duration_s, self.sections, self.refrains, self.matches)
 
     @property
     def playable(self) -> Document:
@@ -39,11 +46,10 @@ def playable(track: Track, preview: Span | None = None) -> Document:
 
 def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTrack]:
     ids = [result["id"] for result in results]
-    sections: defaultdict[int, list[Document]] = defaultdict(list)
-    kinds: defaultdict[int, dict[str, int]] = defaultdict(dict)
-    for row in session.execute(select(Section.__table__).where(Section.track_id.in_(ids)).order_by(Section.position)):
-        kind = kinds[row.track_id].setdefault(row.label, len(kinds[row.track_id]))
-        sections[row.track_id].append({"start_s": row.start_s, "end_s": row.end_s, "label": row.label, "kind": kind})
+    sections = defaultdict(list)
+    spans = select(Section.track_id, Section.start_s, Section.end_s, Section.label).where(Section.track_id.in_(ids))
+    for track_id, start_s, end_s, label in session.connection().execute(spans.order_by(Section.position)).all():
+        sections[track_id].append(HeardSection(start_s, end_s, label))
     refrains = defaultdict(list)
     for row in session.execute(select(RefrainOccurrence.__table__).where(RefrainOccurrence.track_id.in_(ids))):
         refrains[row.track_id].append(Span(row.start_s, row.end_s))
@@ -56,7 +62,14 @@ def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTra
             preview = Span(refrain.preview_start_s, refrain.preview_end_s) if refrain else None
             form = (sections[track.id], refrains[track.id], preview)
             listed.append(
-                ListedTrack(track, key_name(track), _strongest(moods), *form, result["matches"], result["why"])
+                ListedTrack(
+                    track,
+                    key_name(track),
+                    _strongest(moods),
+                    *form,
+                    [Span(**match) for match in result["matches"]],
+                    result["why"],
+                )
             )
     return listed
 

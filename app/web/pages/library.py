@@ -24,7 +24,7 @@ from models.errors import NotFoundError
 
 blueprint = Blueprint("library", __name__)
 
-PAGE_SIZE = 50
+PAGE_SIZE = 30
 
 
 @blueprint.get("/")

@@ -1,0 +1,111 @@
+"""Requests of every kind against a real server on this machine, for `benchmarks.scale`."""
+
+import http.client
+import os
+import random
+import re
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from pathlib import Path
+from urllib.parse import quote
+
+import numpy as np
+import psutil
+
+MANAGE = Path(__file__).parent.parent / "manage.py"
+_REQUESTS_PER_KIND = 40
+_LONGEST_LOAD_S = 600
+
+
+def _each(route: str, *queries: str) -> list[str]:
+    return [route + quote(query, safe="{}") for query in queries]
+
+
+_COMMON = ("I V vi IV", "C G Am F", "IV V iii vi", "ii V I", "I IV V", "Am F C G")
+# `{}` stands for the id of any track.
+KINDS = {
+    "Moods": _each("/api/search?q=", "bright, up-tempo", "calm", "calm not bright", "lively powerful fast"),
+    "Text": _each("/api/search?q=", "love", "夜空", "artist:ka", "mano", "blue night"),
+    "Filters": _each("/api/search?q=", "bpm:120..130", "key:Am year:1990..1999", "calm genre:jazz", "fast -artist:ka"),
+    "Similar": ["/api/tracks/{}/similar", "/api/tracks/{}/similar?by=texture"],
+    "Similar, filtered": _each("/api/search?q=", "like:{} calm", "like:{} bpm:120..130"),
+    "Common progressions": _each("/api/search?q=", *(f'chords:"{chords}"' for chords in _COMMON)),
+    "Chords in the refrain, or with one open": _each("/api/search?q=", "chords:4536 in:refrain", 'chords:"I * vi"'),
+    "Two chords": _each("/api/search?q=", 'chords:"C G"', 'chords:"IV I"'),
+    "Six or eight chords": _each("/api/search?q=", 'chords:"I V vi IV I V"', 'chords:"C G Am Em F C F G"'),
+    "Next-chord counts": _each("/api/chords/next?q=", "", "C", "I V", "C G Am", "IV V iii"),
+    "Suggestions": _each("/api/suggestions?q=", "lo", "mano", "zzz", "calm ka"),
+    "Library page": ["/", "/?page=5", "/?sort=artist", "/?sort=fastest", *_each("/?q=", "bright, up-tempo", "love")],
+    "Library page of a progression": _each("/?q=", *(f'chords:"{chords}"' for chords in _COMMON)),
+    "Artists and albums": ["/artists", "/albums", "/albums?page=3"],
+    "Track page": ["/tracks/{}", "/api/tracks/{}", "/api/tracks/{}/sheet", "/tracks/{}/similar"],
+    "Chords page": ["/chords", *_each("/chords?q=", *_COMMON)],
+    "Works and status pages": ["/works", "/status", "/api/status/progress"],
+}
+
+
+class Server:
+    def __init__(self, process: psutil.Popen, port: int, tracks: int) -> None:
+        self.process, self._port, self._tracks = process, port, tracks
+
+    def get(self, path: str, draw: random.Random) -> int:
+        with closing(http.client.HTTPConnection("127.0.0.1", self._port, timeout=120)) as connection:
+            connection.request("GET", path.replace("{}", str(draw.randint(1, self._tracks))))
+            response = connection.getresponse()
+            response.read()
+            return response.status
+
+    def p95_ms(self, paths: list[str]) -> float:
+        """After one round that warms the caches."""
+        draw, times_ms = random.Random(0), []
+        for number in range(len(paths) + _REQUESTS_PER_KIND):
+            started = time.perf_counter()
+            if (status := self.get(paths[number % len(paths)], draw)) != 200:
+                raise SystemExit(f"{paths[number % len(paths)]} answered {status}")
+            times_ms.append(1000 * (time.perf_counter() - started))
+        return float(np.percentile(times_ms[len(paths) :], 95))
+
+    def under_load(self, clients: int, work: Callable[[], object]) -> list[int]:
+        """The statuses of all the searches that `clients` made while `work` ran; 0 for a broken connection."""
+        paths = [path for kind in KINDS.values() for path in kind if path.startswith("/api/search")]
+        finished, deadline = threading.Event(), time.monotonic() + _LONGEST_LOAD_S
+
+        def search(seed: int) -> list[int]:
+            draw, statuses = random.Random(seed), []
+            while not finished.wait(draw.uniform(0, 2)) and time.monotonic() < deadline:
+                try:
+                    statuses.append(self.get(draw.choice(paths), draw))
+                except OSError:
+                    statuses.append(0)
+            return statuses
+
+        with ThreadPoolExecutor(clients) as pool:
+            answers = pool.map(search, range(clients))
+            try:
+                work()
+            finally:
+                finished.set()
+            return [status for statuses in answers for status in statuses]
+
+    def peak_mb(self) -> float:
+        """Linux keeps the high-water mark."""
+        return int(Path(f"/proc/{self.process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1000
+
+
+@contextmanager
+def served(home: Path, tracks: int) -> Iterator[Server]:
+    command = [sys.executable, str(MANAGE), "serve", "--port", "0"]
+    process = psutil.Popen(command, env=os.environ | {"SABI_HOME": str(home)}, stderr=subprocess.PIPE, text=True)
+    try:
+        port = re.search(r":(\d+)/", process.stderr.readline())
+        if port is None:
+            raise SystemExit("The server did not start.")
+        threading.Thread(target=sys.stderr.writelines, args=[process.stderr], daemon=True).start()
+        yield Server(process, int(port[1]), tracks)
+    finally:
+        process.terminate()
