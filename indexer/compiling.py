@@ -54,9 +54,14 @@ def ensure_compiled(recipe: Recipe) -> None:
 
 
 def _rehearse(recipe: Recipe) -> None:
+    from indexer.analysis.matching.confirmation import confirm
+    from indexer.analysis.matching.sketch import sketch_track
     from indexer.analysis.spectra import spectra_of
     from indexer.demo.composer import Part, compose
     from indexer.listening import run_stages
 
     song = compose([Part("verse", "I V vi IV")] * 2, tempo_bpm=140, sample_rate=22050)
-    run_stages(spectra_of(song.samples, song.sample_rate), recipe, recipe.methods)
+    spectra = spectra_of(song.samples, song.sample_rate)
+    run_stages(spectra, recipe, recipe.methods)
+    if sketch := sketch_track(spectra):
+        confirm(sketch, sketch)

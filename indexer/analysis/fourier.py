@@ -19,8 +19,12 @@ _TINY = np.float32(1e-20)
 
 def power_spectra(signal: Floats, window: Floats, hop: int, frames: int, bins: int) -> Floats:
     """The lowest `bins` of the first `frames` of an STFT. The window's length and the hop are powers of two."""
-    batch = max(1, min(frames, _MOST_FRAMES, _MOST_SAMPLES // len(window)))
-    return _transform(signal, window, hop, frames, bins, batch, *_tables(len(window)))
+    return _transform(signal, window, hop, frames, bins, batch_frames(len(window)), *_tables(len(window)))
+
+
+def batch_frames(size: int) -> int:
+    """How many frames of this size are transformed together."""
+    return max(1, min(_MOST_FRAMES, _MOST_SAMPLES // size))
 
 
 @cache
@@ -48,7 +52,8 @@ def _transform(
     """A radix-2 FFT of half the size, with the even samples as its real parts and the odd as its imaginary parts."""
     half = len(order)
     power = np.empty((bins, frames), np.float32)
-    real, imaginary = np.empty((half, batch), np.float32), np.empty((half, batch), np.float32)
+    # Rows that lie a power of two apart would compete for the same places in the cache.
+    real, imaginary = np.empty((half, batch + 16), np.float32), np.empty((half, batch + 16), np.float32)
     # Sample `n` of a batch's frame `i` is at [n % hop, i + n // hop], so overlapping frames share one transposition.
     hops = len(window) // hop
     folded = np.empty((hop, batch + hops - 1), np.float32)
@@ -56,8 +61,8 @@ def _transform(
         lanes = np.uint64(min(batch, frames - first))
         for column in range(min(batch, frames - first) + hops - 1):
             start = np.uint64((first + column) * hop)
-            for row in range(np.uint64(hop)):
-                folded[row, column] = signal[start + row]
+            for sample in range(np.uint64(hop)):
+                folded[sample, column] = signal[start + sample]
         for pair in range(half):
             place, row, later = order[pair], np.uint64(2 * pair % hop), np.uint64(2 * pair // hop)
             even, odd = window[2 * pair], window[2 * pair + 1]
@@ -82,7 +87,9 @@ def _transform(
 
 
 @numba.njit(cache=True, fastmath={"contract"}, inline="always")
-def _join(real: Floats, imaginary: Floats, start: int, span: int, lanes: int, cosines: Floats, sines: Floats) -> None:
+def _join(
+    real: Floats, imaginary: Floats, start: int, span: int, lanes: np.uint64, cosines: Floats, sines: Floats
+) -> None:
     stride = len(real) // span
     for step in range(span):
         cosine, sine = cosines[np.uint64(step * stride)], sines[np.uint64(step * stride)]

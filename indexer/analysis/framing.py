@@ -31,16 +31,19 @@ class StreamingStft:
         return np.abs(scipy.fft.rfft(frames * self._window, overwrite_x=True))
 
     def powers(self, samples: Floats, bins: int, *, last: bool = False) -> Floats:
-        """The squares of the lowest `amplitudes`, with shape (bins, frames). Size and hop must be powers of two."""
-        from indexer.analysis.fourier import power_spectra
+        """The squares of the lowest `amplitudes`, with shape (bins, frames). Size and hop must be powers of two.
 
-        signal, count = self._advance(samples, last)
+        Frames wait for a full batch, or for the `last` block.
+        """
+        from indexer.analysis.fourier import batch_frames, power_spectra
+
+        signal, count = self._advance(samples, last, 1 if last else batch_frames(self._size))
         return power_spectra(signal, self._window, self._hop, count, bins)
 
-    def _advance(self, samples: Floats, last: bool) -> tuple[Floats, int]:
+    def _advance(self, samples: Floats, last: bool, batch: int = 1) -> tuple[Floats, int]:
         padding = np.zeros(self._size // 2 if last else 0, np.float32)
         signal = np.concatenate([self._pending, samples, padding], dtype=np.float32)
-        count = max(0, (len(signal) - self._size) // self._hop + 1)
+        count = max(0, (len(signal) - self._size) // self._hop + 1) // batch * batch
         self._pending = signal[count * self._hop :]
         return signal, count
 
@@ -62,3 +65,13 @@ class Rows:
 def chunks(length: int, size: int = 8192) -> list[slice]:
     """Slices that cover `range(length)`, for work whose temporaries should not grow with the track."""
     return [slice(start, min(start + size, length)) for start in range(0, length, size)]
+
+
+def widened(halves: NDArray[Any]) -> Floats:
+    """Finite half floats as single ones. Moving their bits is several times as fast as NumPy's own conversion."""
+    if halves.dtype != np.float16:
+        return halves.astype(np.float32, copy=False)
+    bits = halves.view(np.int16).astype(np.int32)
+    bits <<= 13
+    bits &= ~0x70000000
+    return bits.view(np.float32) * np.float32(2.0**112)

@@ -7,4 +7,6 @@ from indexer.analysis.spectra import Spectra
 
 def is_music(spectra: Spectra) -> bool:
     """Music holds notes or keeps a clear beat."""
-    return holds_notes(spectra.pitch) or track_pulse(spectra) is not None
+    if "is_music" not in spectra.verdicts:
+        spectra.verdicts["is_music"] = holds_notes(spectra.pitch) or track_pulse(spectra) is not None
+    return spectra.verdicts["is_music"]

@@ -1,6 +1,7 @@
 """The spectrogram's texture per beat: statistics of grey-level co-occurrence, after Sawada, Takegawa and Hirata."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numba
 import numpy as np
@@ -107,7 +108,7 @@ def _measure(strip: NDArray[np.uint8], later: int, higher: int, counts: NDArray[
 
 
 @numba.njit(cache=True, fastmath={"reassoc"}, error_model="numpy")
-def _sums(first: NDArray[np.uint8], second: NDArray[np.uint8]) -> tuple[np.float32, ...]:
+def _sums(first: NDArray[np.uint8], second: NDArray[np.uint8]) -> tuple[Any, ...]:
     sum_a = sum_b = sum_aa = sum_bb = contrast = dissimilarity = homogeneity = np.float32(0)
     for pair in range(len(first)):
         a, b = np.float32(first[pair]), np.float32(second[pair])

@@ -7,7 +7,6 @@ from pathlib import Path
 from indexer.library.cue_embedded import embedded_tracks
 from indexer.library.cue_files import tracks_in
 from indexer.library.cue_sheets import CueSheetError, CueTrack, read_sheet
-from indexer.library.decode import hash_packets, open_audio
 from indexer.library.errors import InaccessibleFileError
 from indexer.library.tags import Tags, read_fields, tags_of, with_names
 
@@ -48,6 +47,9 @@ class Probe:
 
 
 def probe_file(request: ProbeRequest) -> Probe:
+    # The process that plans and writes needs this module's classes, but not FFmpeg.
+    from indexer.library.decode import hash_packets, open_audio
+
     with open_audio(request.path) as (container, stream):
         duration_s = (container.duration or 0) / 1e6
         length_is_sure = duration_s > 0 and container.format.name not in _FORMATS_OF_UNSURE_LENGTH

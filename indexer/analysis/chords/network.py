@@ -79,13 +79,15 @@ def _layer(name: str, values: Floats) -> Floats:
 
 def _along_time(name: str, values: Floats, dilations: tuple[int, ...]) -> Floats:
     rows = values.reshape(-1, values.shape[2])
+    # NumPy's maximum is faster against an array than against a number.
+    zeros = np.zeros_like(rows)
     for index, gap in enumerate(dilations):
         earlier, now, later = np.split(_weights()[f"{name}{index}"], 3)
         sums = rows @ now
         sums[12 * gap :] += rows[: -12 * gap] @ earlier
         sums[: -12 * gap] += rows[12 * gap :] @ later
         sums += _weights()[f"{name}{index}_bias"]
-        rows += np.maximum(sums, 0, out=sums)
+        rows += np.maximum(sums, zeros, out=sums)
     return rows.reshape(values.shape)
 
 

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from indexer.analysis.chords.network import Hearing
+from indexer.analysis.diagonals import sum_diagonals
 from indexer.analysis.framing import chunks
 from indexer.analysis.pitch import BINS_PER_NOTE
 from indexer.analysis.results import Floats
@@ -44,9 +45,11 @@ def _closest_repeats(notes: Floats) -> tuple[NDArray[np.intp], Floats]:
     """(_REPEATS, steps): where each step comes again, and how much that should count."""
     count, length = len(notes), 2**_DOUBLINGS
     padded = np.pad(notes, ((length // 2, length // 2 - 1), (0, 0)))
-    likeness = padded @ padded.T
-    for gap in (2**doubling for doubling in range(_DOUBLINGS)):
-        likeness = likeness[:-gap, :-gap] + likeness[gap:, gap:]
+    # Given the same array twice, NumPy computes one triangle and mirrors it, which is slower.
+    likeness = padded @ padded.T.copy()
+    sum_diagonals(likeness, length)
+    likeness[:, count:] = -np.inf
+    likeness = likeness[:count]
     own, near = np.arange(count), np.arange(-_APART_STEPS, _APART_STEPS + 1)
     moments = uniform_filter1d(notes, _MOMENT_STEPS, axis=0)
     moments /= np.linalg.norm(moments, axis=1, keepdims=True) + np.float32(1e-6)

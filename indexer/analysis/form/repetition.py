@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
+from indexer.analysis.diagonals import sum_diagonals
 from indexer.analysis.form.steps import Steps
 from indexer.analysis.results import Floats
 
@@ -71,10 +72,8 @@ def _directions(values: Floats) -> Floats:
 
 def ahead(matrix: Floats, length: int = PASSAGE_STEPS) -> Floats:
     """[i, j]: the mean likeness of the `length` steps from i and from j. `length` is a power of two."""
-    sums, reach = matrix / np.float32(length), 1
-    while reach < length:
-        sums[:-reach, :-reach] += sums[reach:, reach:]
-        reach *= 2
+    sums = np.divide(matrix, length, dtype=np.float32, order="C")
+    sum_diagonals(sums, length)
     return sums
 
 

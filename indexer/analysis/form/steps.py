@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.analysis.framing import widened
 from indexer.analysis.pitch import LOWEST_NOTE, PITCH_RATE_HZ, fold_octaves
 from indexer.analysis.results import Floats, Pulse, Times
 from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
@@ -100,7 +101,7 @@ def _divided(edges: Times, parts: int) -> Times:
 
 def _excerpt(frames: NDArray[Any], edges: Times) -> tuple[Floats, Times]:
     first = min(int(edges[0]), len(frames) - 1)
-    return frames[first : int(edges[-1]) + 1].astype(np.float32, copy=False), edges - first
+    return widened(frames[first : int(edges[-1]) + 1]), edges - first
 
 
 def _means(frames: Floats, edges: Times) -> Floats:

@@ -7,6 +7,7 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from indexer import trained
+from indexer.analysis.framing import widened
 from indexer.analysis.harmony import Chord
 from indexer.analysis.pitch import PITCH_RATE_HZ, fold_octaves
 from indexer.analysis.results import Floats
@@ -37,13 +38,14 @@ def _loudness(loudness_db: Floats) -> Floats:
 
 
 def _timbre(spectra: Spectra, frames: slice, audible: NDArray[np.bool_]) -> Floats:
-    mel_db = np.maximum(spectra.mel_db[frames].astype(np.float32), _MEL_FLOOR_DB)
+    mel_db = np.maximum(widened(spectra.mel_db[frames]), _MEL_FLOOR_DB)
     centres_hz, cosines = _mel_axes()
     power = np.exp(mel_db * _NEPERS_PER_DB)
     # Rice's formula: noise crosses zero at twice the root-mean-square frequency of its power spectrum.
-    crossings_per_s = 2 * np.sqrt(power @ centres_hz**2 / power.sum(axis=1))
+    crossings_per_s = 2 * np.sqrt(power @ centres_hz**2 / (power @ np.ones_like(centres_hz)))
     mfccs = cosines @ mel_db.T
-    return _moments(np.vstack([spectra.shape[frames].T, crossings_per_s, mfccs, _change(mfccs)])[:, audible])
+    curves = np.vstack([spectra.shape[frames].T, crossings_per_s, mfccs, _change(mfccs)])
+    return _moments(curves if audible.all() else curves[:, audible])
 
 
 def _harmony(spectra: Spectra, frames: slice) -> Floats:

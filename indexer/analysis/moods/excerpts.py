@@ -1,11 +1,13 @@
 """A track as overlapping 15 s excerpts, each described by the features that moods and rhythm similarity share."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
+from indexer.analysis.framing import chunks
 from indexer.analysis.moods.base_features import SILENT_BELOW_DB, base_features
 from indexer.analysis.moods.rhythm import WINDOW_FRAMES, acfps, psps, rlpc
 from indexer.analysis.results import Floats, Times
@@ -18,6 +20,7 @@ _EXCERPT_FRAMES = round(15 * FRAME_RATE_HZ)
 # At this step the 5 s rhythm windows of one excerpt carry on where those of the last ended.
 _LONGEST_STEP_FRAMES = _EXCERPT_FRAMES - WINDOW_FRAMES
 _LONGEST_REST_FRAMES = round(3 * FRAME_RATE_HZ)
+_BATCH = 4
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,8 @@ def describe_excerpts(spectra: Spectra) -> Excerpts | None:
     if not excerpts:
         return None
     times_s = np.array([(frames.start + frames.stop) / 2 / FRAME_RATE_HZ for frames in excerpts])
-    return Excerpts(times_s, np.array([_describe(spectra, frames) for frames in excerpts], np.float32))
+    batches = [_describe(spectra, batch) for batch in in_batches(excerpts, _BATCH)]
+    return Excerpts(times_s, np.concatenate(batches, dtype=np.float32))
 
 
 def place_excerpts(loudness_db: Floats) -> Iterator[slice]:
@@ -49,6 +53,14 @@ def place_excerpts(loudness_db: Floats) -> Iterator[slice]:
                 yield slice(start, start + length)
 
 
-def _describe(spectra: Spectra, frames: slice) -> Floats:
-    band_db = spectra.band_db[frames]
-    return np.concatenate([base_features(spectra, frames), rlpc(band_db), psps(band_db), acfps(band_db)])
+def in_batches(excerpts: Iterable[slice], most: int) -> Iterator[list[slice]]:
+    """Runs of excerpts that are equally long, which can share their calls of NumPy."""
+    for _, equals in groupby(excerpts, lambda frames: frames.stop - frames.start):
+        run = list(equals)
+        yield from (run[part] for part in chunks(len(run), most))
+
+
+def _describe(spectra: Spectra, batch: list[slice]) -> Floats:
+    band_db = np.stack([spectra.band_db[frames] for frames in batch])
+    base = np.stack([base_features(spectra, frames) for frames in batch])
+    return np.hstack([base, rlpc(band_db), psps(band_db), acfps(band_db)])

@@ -22,21 +22,23 @@ _NOISE_DB2 = 1e-3
 
 
 def rlpc(band_db: Floats) -> Floats:
-    """The mean LPC cepstrum of the 5 s windows of (frames, 3) energies: 18 values for each band in turn."""
+    """The mean LPC cepstrum of the 5 s windows of (..., frames, 3) energies: 18 values for each band in turn."""
     windows = _windows(band_db).astype(np.float64)
-    tapered = (windows - windows.mean(axis=-1, keepdims=True)) * _BLACKMAN
-    return lpc_cepstrum(*linear_prediction(tapered)).mean(axis=1).ravel().astype(np.float32)
+    windows -= windows.mean(axis=-1, keepdims=True)
+    windows *= _BLACKMAN
+    cepstra = lpc_cepstrum(*linear_prediction(windows)).mean(axis=-2)
+    return cepstra.reshape(*band_db.shape[:-2], -1).astype(np.float32)
 
 
 def psps(band_db: Floats) -> Floats:
     """Power spectrum peaks: the mean number of onsets per window in each band, then its deviation."""
-    smooth = uniform_filter1d(band_db, _ONSET_SMOOTHING_FRAMES, axis=0)
+    smooth = uniform_filter1d(band_db, _ONSET_SMOOTHING_FRAMES, axis=-2)
     return _count_rises(_windows(smooth), _ONSET_DB_PER_FRAME)
 
 
 def acfps(band_db: Floats) -> Floats:
     """Autocorrelation function peaks: their mean number per window in each band, then its deviation."""
-    windows = _windows(uniform_filter1d(band_db, _PEAK_SMOOTHING_FRAMES, axis=0))
+    windows = _windows(uniform_filter1d(band_db, _PEAK_SMOOTHING_FRAMES, axis=-2))
     size = scipy.fft.next_fast_len(2 * WINDOW_FRAMES, real=True)
     spectrum = scipy.fft.rfft(windows - windows.mean(axis=-1, keepdims=True), size)
     correlation = scipy.fft.irfft(np.square(np.abs(spectrum)), size)[..., :WINDOW_FRAMES]
@@ -71,12 +73,12 @@ def lpc_cepstrum(filters: Doubles, error: Doubles) -> Doubles:
 
 
 def _windows(band_db: Floats) -> Floats:
-    """A view of shape (bands, windows, WINDOW_FRAMES)."""
-    return sliding_window_view(np.ascontiguousarray(band_db.T), WINDOW_FRAMES, axis=1)[:, ::_HOP_FRAMES]
+    """A view of shape (..., bands, windows, WINDOW_FRAMES)."""
+    return sliding_window_view(np.ascontiguousarray(band_db.mT), WINDOW_FRAMES, axis=-1)[..., ::_HOP_FRAMES, :]
 
 
 def _count_rises(curves: Floats, least_slope: float) -> Floats:
     """Each run of a three-point regression slope above the threshold leads to one peak."""
     rising = curves[..., 2:] - curves[..., :-2] > 2 * least_slope
     counts = (rising[..., 1:] & ~rising[..., :-1]).sum(axis=-1)
-    return np.concatenate([counts.mean(axis=1), counts.std(axis=1)]).astype(np.float32)
+    return np.concatenate([counts.mean(axis=-1), counts.std(axis=-1)], axis=-1).astype(np.float32)

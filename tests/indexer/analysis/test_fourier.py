@@ -4,7 +4,7 @@ import pytest
 
 from indexer import trained
 from indexer.analysis.fourier import FilterBank, spectral_shape
-from indexer.analysis.framing import StreamingStft
+from indexer.analysis.framing import StreamingStft, widened
 from training.mel_bands import mel_bands
 
 NOISE = np.random.default_rng(0).normal(0, 0.1, 150_000).astype(np.float32)
@@ -47,3 +47,9 @@ def test_spectral_shape_is_the_plain_formulas_across_blocks():
 def test_the_stored_mel_bands_are_librosas():
     for name, values in mel_bands().items():
         np.testing.assert_allclose(trained.load("mel_bands")[name], values, rtol=1e-6, atol=1e-7)
+
+
+def test_widening_is_numpys_for_every_finite_half_float():
+    halves = np.arange(2**16, dtype=np.uint16).view(np.float16)
+    finite = halves[np.isfinite(halves)]
+    np.testing.assert_array_equal(widened(finite), finite.astype(np.float32), strict=True)
