@@ -1,5 +1,6 @@
 # make run [LIBRARY=~/Music]   index a folder (by default a synthetic demo library) and serve the web app
 # make test                    run the tests
+# make test-all                the same, beside a throwaway PostgreSQL server and Dask cluster
 # make lint                    ruff, mypy and import-linter
 # make lint-web                Biome and TypeScript on the JavaScript and CSS; needs Node.js
 
@@ -7,7 +8,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint lint-web
+.PHONY: run test test-all lint lint-web
 
 run: $(VENV)/.installed
 ifdef LIBRARY
@@ -19,6 +20,9 @@ endif
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+test-all: $(VENV)/.installed-dev
+	VENV=$(VENV) .ci/with-servers $(MAKE) test
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -36,5 +40,5 @@ $(VENV)/.installed: pyproject.toml
 	touch $@
 
 $(VENV)/.installed-dev: $(VENV)/.installed
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --editable ".[dev,postgres,dask]"
 	touch $@

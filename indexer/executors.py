@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
 from indexer.stages import Recipe
+from models.errors import SabiError
 
 Item = TypeVar("Item")
 
@@ -31,6 +32,10 @@ class Failed:
 
 class WorkerDiedError(Exception):
     """Its argument is the process's exit code, if that is known."""
+
+
+class ClusterError(SabiError):
+    """The fault is the cluster's, so the run stops and no file is blamed."""
 
 
 class Executor(Protocol):
@@ -61,6 +66,8 @@ def in_order(
 def _finish(item: Item, future: Future[Any]) -> tuple[Item, Any]:
     try:
         return item, future.result()
+    except ClusterError:
+        raise
     except UnreadableFileError as error:
         return item, Failed(str(error), passing=isinstance(error, InaccessibleFileError))
     except TimeoutError:

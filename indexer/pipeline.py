@@ -1,7 +1,8 @@
 """One index run, from folders to a searchable catalogue."""
 
+import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -11,7 +12,7 @@ from indexer.changes import find_changes, mark_missing
 from indexer.executors import Executor
 from indexer.folders import forget_vacated_folders, record_scan
 from indexer.library.exclusion import Exclusion
-from indexer.library.scan import is_inside, resolve_folders, scan_folders
+from indexer.library.scan import Scan, is_inside, resolve_folders, scan_folders
 from indexer.report import Report, published
 from indexer.settings import load_settings
 from indexer.stages import Recipe
@@ -23,6 +24,7 @@ from indexer.works.scores import update_scores
 from models import LibraryFolder, Track
 from models.catalogue import Catalogue
 from models.errors import CatalogueError
+from models.postgres import LONGEST_PATH_BYTES, indexer_lock
 from models.vector_index import refresh_indexes
 
 
@@ -63,6 +65,8 @@ def _index(
         recipe = recipe or settings.recipe
         # The data folder may lie inside the library, and its cache holds audio.
         scan = scan_folders(roots, Exclusion(settings.excluded, [catalogue.home]), settings.tag_encoding)
+        if catalogue.engine.dialect.name == "postgresql":
+            _drop_overlong_paths(scan, report)
         with catalogue.reading() as session:
             changes = find_changes(session, scan, recipe, retry_failed=retry_failed)
         with catalogue.writing() as session:
@@ -86,12 +90,26 @@ def _index(
     return report
 
 
+def _drop_overlong_paths(scan: Scan, report: Report) -> None:
+    """PostgreSQL cannot index them, not even as failures."""
+    for found in (scan.audio, scan.scores, scan.unreadable):
+        # A byte that is not UTF-8 is stored as four.
+        for path in [path for path in found if len(path.encode(errors="backslashreplace")) > LONGEST_PATH_BYTES]:
+            del found[path]
+            report.failed[path] = f"on PostgreSQL a path can have {LONGEST_PATH_BYTES:,} bytes at most"
+
+
 @contextmanager
 def sole_indexer(catalogue: Catalogue) -> Iterator[None]:
-    """Hold the catalogue's index lock. The operating system frees it however the process ends."""
-    try:
-        lock = FileLock(catalogue.home / "index.lock").acquire(timeout=0)
-    except Timeout as error:
-        raise CatalogueError("Another `index` is running on this catalogue. Try again when it has finished.") from error
-    with lock:
+    """Hold the index locks of the data folder and of the database. They are freed however the process ends."""
+    refusal = CatalogueError("Another `index` is running on this catalogue. Try again when it has finished.")
+    with ExitStack() as locks:
+        try:
+            locks.enter_context(FileLock(catalogue.home / "index.lock", timeout=0))
+            if catalogue.engine.dialect.name == "sqlite":
+                locks.enter_context(FileLock(f"{os.path.realpath(str(catalogue.engine.url.database))}.lock", timeout=0))
+            elif not locks.enter_context(indexer_lock(catalogue.engine)):
+                raise refusal
+        except Timeout as error:
+            raise refusal from error
         yield

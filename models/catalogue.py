@@ -13,9 +13,13 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 from sqlalchemy.orm import Session
 
 from models.errors import CatalogueError
+from models.postgres import make_postgres_engine
 from models.upgrade import ensure_current_schema
 
 _BUSY_TIMEOUT_S = 60
+# The server has 24 threads, and its background jobs and an index run need connections too.
+_POOL = {"pool_size": 24, "max_overflow": 16, "pool_use_lifo": True}
+_LARGEST_IDLE_JOURNAL_BYTES = 64 * 2**20
 
 
 @dataclass(frozen=True)
@@ -39,8 +43,8 @@ class Catalogue:
                 yield session
         except OperationalError as error:
             raise CatalogueError(
-                f"Cannot write to the database {self.engine.url.database}: {error.orig}. If its disk is full, free "
-                "some space and run the command again. All that was stored before is safe."
+                f"Cannot write to the database {describe(self.engine.url)}: {error.orig}. If its disk is full, "
+                "free some space and run the command again. All that was stored before is safe."
             ) from error
 
 
@@ -54,25 +58,46 @@ def open_catalogue(home: Path | None = None, database_url: str | None = None) ->
         home.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise CatalogueError(f"Cannot use {home} as the data folder: {error.strerror}. Set SABI_HOME.") from error
-    try:
-        url = make_url(database_url) if database_url else URL.create("sqlite", database=str(home / "sabi.db"))
-        engine = make_engine(url)
-    except ArgumentError as error:
-        raise CatalogueError("SABI_DATABASE_URL is not a database URL, such as sqlite:////data/sabi.db.") from error
+    url = parse_url(database_url) if database_url else URL.create("sqlite", database=str(home / "sabi.db"))
+    engine = make_engine(url)
     try:
         ensure_current_schema(engine, home)
     except DBAPIError as error:
-        raise CatalogueError(f"Cannot open the database {url.database}: {error.orig}") from error
+        raise CatalogueError(f"Cannot open the database {describe(url)}: {error.orig}") from error
     except (sqlite3.Error, OSError) as error:
-        raise CatalogueError(f"Cannot prepare the database {url.database}: {error}") from error
+        raise CatalogueError(f"Cannot prepare the database {describe(url)}: {error}") from error
     return Catalogue(home, engine)
 
 
+def parse_url(text: str) -> URL:
+    """No message repeats the text, which may hold a password."""
+    refusal = CatalogueError(
+        "SABI_DATABASE_URL is not a database URL, such as sqlite:////data/sabi.db or postgresql://user@host/sabi. "
+        "In a password, write @ as %40 and / as %2F."
+    )
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        raise refusal from None
+    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        return url.set(drivername="sqlite")
+    # After a bare @ in a password, the rest of it would pass for the host or the database, and be shown.
+    if url.get_backend_name() in ("postgresql", "postgres") and "@" not in f"{url.host}{url.database}":
+        return url.set(drivername="postgresql")
+    raise refusal
+
+
+def describe(url: URL) -> str:
+    """The database's name for messages."""
+    return f"{url.database or url.username} on {url.host}" if url.host else str(url.database)
+
+
 def make_engine(url: URL) -> Engine:
-    engine = create_engine(url)
-    if engine.dialect.name == "sqlite":
-        event.listen(engine, "connect", _configure_sqlite)
-        event.listen(engine, "begin", _begin_sqlite)
+    if url.get_backend_name() == "postgresql":
+        return make_postgres_engine(url, wait_s=_BUSY_TIMEOUT_S, **_POOL)
+    engine = create_engine(url, **_POOL)
+    event.listen(engine, "connect", _configure_sqlite)
+    event.listen(engine, "begin", _begin_sqlite)
     return engine
 
 
@@ -82,6 +107,7 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.execute(f"PRAGMA busy_timeout = {_BUSY_TIMEOUT_S * 1000}")
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA synchronous = NORMAL")
+    connection.execute(f"PRAGMA journal_size_limit = {_LARGEST_IDLE_JOURNAL_BYTES}")
 
 
 def _begin_sqlite(connection: Connection) -> None:

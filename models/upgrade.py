@@ -1,5 +1,6 @@
 """Brings a database to the current schema through the Alembic migrations."""
 
+import os
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from sqlalchemy import Engine, inspect, text
 
 from models.errors import CatalogueError
+from models.postgres import dump
 
 MIGRATIONS = Path(__file__).parent.parent / "migrations"
 
@@ -27,6 +29,8 @@ def ensure_current_schema(engine: Engine, home: Path) -> None:
             return
         if revision is not None and engine.dialect.name == "sqlite":
             _back_up(engine, revision)
+        elif revision is not None and not os.environ.get("SABI_SKIP_BACKUP"):
+            _back_up_server(engine, home / f"postgres.schema-{revision}.dump")
         migrate(engine)
 
 
@@ -74,3 +78,16 @@ def _back_up(engine: Engine, revision: str) -> None:
     except (OSError, sqlite3.Error) as error:
         partial.unlink(missing_ok=True)
         raise CatalogueError(f"Cannot back up the catalogue to {backup} before upgrading it: {error}") from error
+
+
+def _back_up_server(engine: Engine, backup: Path) -> None:
+    partial = backup.with_suffix(".partial")
+    try:
+        dump(engine.url, partial)
+        partial.replace(backup)
+    except OSError as error:
+        partial.unlink(missing_ok=True)
+        raise CatalogueError(
+            f"Cannot back up the catalogue to {backup} before upgrading it: {error}\nInstall a pg_dump as new as the "
+            "server, or make a backup yourself and run the command again with SABI_SKIP_BACKUP=1."
+        ) from error

@@ -1,4 +1,5 @@
 import shutil
+from contextlib import nullcontext
 
 import pytest
 
@@ -6,25 +7,61 @@ from indexer.compiling import ensure_compiled
 from indexer.demo.library import compose_library
 from indexer.stages import Recipe
 from models.catalogue import open_catalogue
+from models.transfer import transfer
 from tests.libraries import index
+from tests.servers import POSTGRES, SCHEDULER, database
+
+# These are slow, and about audio, processes or the browser more than about SQL.
+_SQLITE_ONLY = (
+    *("tests/app/browser/", "tests/app/web/test_media", "tests/app/web/test_guards", "tests/indexer/analysis/"),
+    *("tests/indexer/library/", "tests/indexer/test_faults", "tests/indexer/test_odd_audio"),
+)
 
 
 def pytest_configure():
     ensure_compiled(Recipe.default())
 
 
-def _use_home(home, monkeypatch):
+def pytest_generate_tests(metafunc):
+    if POSTGRES and "engine_name" in metafunc.fixturenames:
+        path = metafunc.definition.nodeid
+        if not (path.startswith(_SQLITE_ONLY) or metafunc.definition.get_closest_marker("sqlite_only")):
+            metafunc.parametrize("engine_name", ["sqlite", "postgresql"])
+
+
+def pytest_terminal_summary(terminalreporter):
+    for server, name in ((POSTGRES, "PostgreSQL"), (SCHEDULER, "Dask")):
+        if not server:
+            terminalreporter.write_line(f"Nothing was tested on {name}. `make test-all` starts it and does that too.")
+
+
+def _use_home(home, monkeypatch, url=None):
     monkeypatch.setenv("SABI_HOME", str(home))
     monkeypatch.delenv("SABI_DATABASE_URL", raising=False)
+    if url:
+        monkeypatch.setenv("SABI_DATABASE_URL", url)
     opened = open_catalogue()
     yield opened
     opened.engine.dispose()
 
 
 @pytest.fixture
-def catalogue(tmp_path, monkeypatch):
+def engine_name():
+    return "sqlite"
+
+
+@pytest.fixture(scope="session")
+def empty_template(tmp_path_factory):
+    with database() as url:
+        open_catalogue(tmp_path_factory.mktemp("template"), url).engine.dispose()
+        yield url
+
+
+@pytest.fixture
+def catalogue(engine_name, tmp_path, monkeypatch, request):
     """An empty, migrated catalogue, which the commands find too."""
-    yield from _use_home(tmp_path / "home", monkeypatch)
+    with nullcontext() if engine_name == "sqlite" else database(request.getfixturevalue("empty_template")) as url:
+        yield from _use_home(tmp_path / "home", monkeypatch, url)
 
 
 @pytest.fixture
@@ -43,7 +80,22 @@ def demo_home(tmp_path_factory):
     return opened.home
 
 
+@pytest.fixture(scope="session")
+def demo_template(demo_home):
+    source = open_catalogue(demo_home)
+    with database() as url:
+        transfer(source, url)
+        source.engine.dispose()
+        yield url
+
+
 @pytest.fixture
-def demo(demo_home, tmp_path, monkeypatch):
+def demo(engine_name, demo_home, tmp_path, monkeypatch, request):
     """A private copy of the catalogue of the demo library."""
-    yield from _use_home(shutil.copytree(demo_home, tmp_path / "demo-home"), monkeypatch)
+    home = shutil.copytree(demo_home, tmp_path / "demo-home")
+    if engine_name == "sqlite":
+        yield from _use_home(home, monkeypatch)
+    else:
+        (home / "sabi.db").unlink()
+        with database(request.getfixturevalue("demo_template")) as url:
+            yield from _use_home(home, monkeypatch, url)

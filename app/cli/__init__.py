@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 COMMANDS = (
-    *("index", "serve", "search", "similar", "show", "export", "status", "correct", "prune", "demo"),
+    *("index", "serve", "search", "similar", "show", "export", "status", "correct", "prune", "transfer", "demo"),
     *("works", "compare", "theme", "hear", "link", "unlink", "rename", "attach"),
 )
 _INTERRUPTED = 130

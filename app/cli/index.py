@@ -13,6 +13,7 @@ from app.cli.progress import shown_report
 from app.cli.serve import ServerOptions, server_options, serving, wait_until_stopped
 from app.clock import clock
 from app.search.chord_survey import refresh_surveys
+from indexer.executors import Executor
 from indexer.library.scan import resolve_folders
 from indexer.pipeline import index_library
 from indexer.processes import LocalExecutor
@@ -26,6 +27,7 @@ _LISTED_PROBLEMS = 20
 @click.command("index")
 @click.argument("folders", metavar="FOLDER...", nargs=-1, required=True, type=click.Path(path_type=Path))
 @click.option("--jobs", "-j", type=click.IntRange(1, 1024), help="Files to analyse at once.  [default: one per core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Analyse on this Dask cluster, whose workers see the folders.")
 @click.option("--retry-failed", is_flag=True, help="Try again the files that failed and have not changed since.")
 @click.option("--exclude", metavar="PATTERN", multiple=True, help="From now on leave out these, such as '*.wav'.")
 @click.option("--unexclude", metavar="PATTERN", multiple=True, help="Take back an earlier --exclude.")
@@ -36,6 +38,7 @@ _LISTED_PROBLEMS = 20
 def command(
     folders: tuple[Path, ...],
     jobs: int | None,
+    scheduler: str | None,
     retry_failed: bool,
     exclude: tuple[str, ...],
     unexclude: tuple[str, ...],
@@ -49,7 +52,7 @@ def command(
     A second run analyses only what is new or changed, so it is safe to stop at any time. A file that cannot be read
     is listed with the reason and does not stop the run. Nothing in the folders is changed.
     """
-    resolve_folders(folders)
+    roots = resolve_folders(folders)
     catalogue = open_catalogue()
     if exclude or unexclude or tag_encoding or method:
         with catalogue.writing() as session:
@@ -61,12 +64,20 @@ def command(
     with ExitStack() as server:
         if serve:
             server.enter_context(serving(catalogue, ServerOptions(**options), jobs))
-        with closing(LocalExecutor(jobs)) as executor, shown_report() as report:
+        executor = LocalExecutor(jobs) if scheduler is None else _on_cluster(scheduler, roots, catalogue.home)
+        with closing(executor), shown_report() as report:
             index_library(catalogue, folders, executor, report, retry_failed=retry_failed)
         refresh_surveys(catalogue)
         _print_summary(report, time.monotonic() - started)
         if serve:
             wait_until_stopped()
+
+
+def _on_cluster(address: str, roots: list[str], home: Path) -> Executor:
+    from indexer.cluster import ClusterExecutor
+
+    uploaded_scores = [home / "scores"] if any(home.glob("scores/*")) else []
+    return ClusterExecutor(address, [*roots, *uploaded_scores])
 
 
 def _print_summary(report: Report, elapsed_s: float) -> None:

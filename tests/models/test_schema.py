@@ -8,13 +8,18 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import select, text
 
 from models import Base, LibraryFolder
+from models.postgres import SQLITE_ONLY_INDEXES
 from models.text import fold
 from models.upgrade import MIGRATIONS, known_revisions
 
 
 def test_migrations_build_the_schema_that_the_models_describe(catalogue):
     with catalogue.engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
+        differences = compare_metadata(MigrationContext.configure(connection), Base.metadata)
+    lacking = SQLITE_ONLY_INDEXES if catalogue.engine.dialect.name == "postgresql" else ()
+    assert sorted(change[1].name if isinstance(change, tuple) else str(change) for change in differences) == sorted(
+        lacking
+    )
 
 
 def test_file_names_give_the_revisions_in_alembics_order():

@@ -84,7 +84,7 @@ def test_the_page_answers_odd_progressions_and_names_mistakes(client, add):
 
 def test_a_large_library_answers_from_its_file_and_then_catches_up(catalogue, add, monkeypatch):
     def restarted():
-        return create_app(open_catalogue(catalogue.home)).test_client()
+        return create_app(open_catalogue()).test_client()
 
     monkeypatch.setattr(chord_survey, "_MOST_CHORDS_AWAITED", 0)
     add("first", chords="C G F")

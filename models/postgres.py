@@ -1,0 +1,103 @@
+"""What makes PostgreSQL behave as the rest of Sabi expects: byte order, steady snapshots and one writer at a time."""
+
+import os
+import subprocess
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Column, Connection, Engine, Text, create_engine, event, func, select
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.ext.compiler import compiles
+
+from models.errors import CatalogueError
+
+# An index entry holds 2,704 bytes, and a tag or a query can be longer.
+SQLITE_ONLY_INDEXES = frozenset(
+    {"ix_tracks_by_album", "ix_tracks_by_artist", "uq_saved_searches_query"}
+    | {f"ix_track_texts_{tag}" for tag in ("title", "artist", "album")}
+)
+LONGEST_PATH_BYTES = 2600
+
+_WRITER_LOCK, _INDEXER_LOCK = (int.from_bytes(name) for name in (b"sabi:wri", b"sabi:ind"))
+_CONNECT_TIMEOUT_S = 10
+
+
+def make_postgres_engine(url: URL, *, wait_s: int, **pool: Any) -> Engine:
+    try:
+        from psycopg.types.string import StrDumperUnknown
+    except ImportError as error:
+        raise CatalogueError("PostgreSQL needs an extra: pip install 'sabi-music[postgres]'") from error
+
+    class WithoutNul(StrDumperUnknown):
+        """PostgreSQL refuses a NUL even in a comparison, where it should just match nothing."""
+
+        def dump(self, obj: str) -> Any:
+            return super().dump(obj.replace("\0", "\ufffd"))
+
+    engine = create_engine(
+        url.set(drivername="postgresql+psycopg"),
+        # A plan that was prepared for a rare word or chord is a bad one for a common one.
+        connect_args={"client_encoding": "utf8", "prepare_threshold": None}
+        | ({} if "connect_timeout" in url.query else {"connect_timeout": _CONNECT_TIMEOUT_S}),
+        isolation_level="REPEATABLE READ",
+        pool_pre_ping=True,
+        **pool,
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _record: object) -> None:
+        if (encoding := connection.info.parameter_status("server_encoding")) != "UTF8":
+            raise CatalogueError(
+                f"The database {url.database} is in {encoding}. Create one with: createdb -E UTF8 -T template0 NAME"
+            )
+        connection.adapters.register_dumper(str, WithoutNul)
+        connection.execute(f"SET jit = off; SET lock_timeout = '{wait_s}s'")
+        connection.commit()
+
+    event.listen(engine, "begin", _begin)
+    return engine
+
+
+def _begin(connection: Connection) -> None:
+    # Writers take turns, as on SQLite: they read before they write, and faiss needs ids to commit in order.
+    # A snapshot would date from before the wait, and miss what the previous writer did.
+    if connection.get_execution_options().get("writing"):
+        connection.exec_driver_sql(
+            f"SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock({_WRITER_LOCK})"
+        )
+
+
+@compiles(Text, "postgresql")
+def _in_byte_order(_type: Text, _compiler: object, **context: Any) -> str:
+    """Every text column that any migration creates sorts as SQLite's do, whatever the server's language."""
+    return 'TEXT COLLATE "C"' if isinstance(context.get("type_expression"), Column) else "TEXT"
+
+
+@contextmanager
+def indexer_lock(engine: Engine) -> Iterator[bool]:
+    """Whether the lock was free. The server takes it back when the connection ends, however that happens."""
+    with closing(engine.connect().execution_options(isolation_level="AUTOCOMMIT")) as connection:
+        # Without these, a machine that lost power would keep the lock for two hours.
+        connection.exec_driver_sql("SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10")
+        try:
+            yield bool(connection.scalar(select(func.pg_try_advisory_lock(_INDEXER_LOCK))))
+        finally:
+            with suppress(DBAPIError):
+                connection.execute(select(func.pg_advisory_unlock_all()))
+
+
+def dump(url: URL, path: Path) -> None:
+    """Back the database up with pg_dump. The password stays off its command line, which other users can read."""
+    password = url.password or url.query.get("password")
+    address = URL.create("postgresql", url.username, None, url.host, url.port, url.database, url.query)
+    address = address.difference_update_query(["password"])
+    done = subprocess.run(
+        ["pg_dump", "--format=custom", "--no-password", f"--file={path}", f"--dbname={address}"],
+        env=os.environ | ({"PGPASSWORD": str(password)} if password else {}),
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        raise OSError(done.stderr.strip())
