@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Select, and_, case, false, literal, or_, select, true
+from sqlalchemy import ColumnElement, Select, and_, case, false, func, literal, or_, select, true
 from sqlalchemy.orm import Session
 
 from app.search.chord_search import tracks_playing
@@ -100,7 +100,8 @@ def _passing(term: Mood | Chords | Words | Tagged | Range | InKey) -> Select[*tu
             return tracks.add_columns(literal(0.8)).where(found)
         case Tagged("artist", name):
             lists = ("; " + names + "; " for names in (Track.artist, Track.album_artist))
-            return tracks.where(or_(false(), *(names.contains(f"; {name}; ", autoescape=True) for names in lists)))
+            # Not LIKE, which ignores case on SQLite alone.
+            return tracks.where(or_(false(), *(func.replace(names, f"; {name}; ", "") != names for names in lists)))
         case Tagged(_, name):
             return tracks.where(Track.album == name)
         case Range(field, low, high):
