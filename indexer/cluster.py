@@ -8,11 +8,11 @@ import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
-from indexer.cluster_worker import run_job
+from indexer.cluster_worker import METHOD_VERSIONS, run_job
 from indexer.executors import Call, ClusterError, WorkerDiedError
 
 _CONNECT_TIMEOUT_S = 10
@@ -59,20 +59,21 @@ class ClusterExecutor:
             raise ClusterError(
                 f"The scheduler has no workers. Start some: dask worker {self._address} --nworkers 4 --nthreads 1"
             ) from error
-        ours, releases = version("sabi-music"), self._client.run(version, "sabi-music", on_error="return")
+        name = "indexer.cluster_worker:METHOD_VERSIONS"
+        answers = self._client.run(resolve_name, name, on_error="return")
         try:
-            scheduler_release = self._client.run_on_scheduler(version, "sabi-music")
-        except ImportError:
-            scheduler_release = None
-        for address, release in (releases | {self._address: scheduler_release}).items():
-            if release != ours:
-                found = f"has Sabi {release}" if isinstance(release, str) else "does not have Sabi"
-                raise ClusterError(f"{address} {found}. Install Sabi {ours} on the scheduler and on every worker.")
+            of_scheduler = self._client.run_on_scheduler(resolve_name, name)
+        except ImportError as error:
+            of_scheduler = error
+        for address, answer in (answers | {self._address: of_scheduler}).items():
+            if answer != METHOD_VERSIONS:
+                fault = "has another release of Sabi" if isinstance(answer, str) else f"cannot load Sabi ({answer})"
+                raise ClusterError(f"{address} {fault}. Install this release on the scheduler and on every worker.")
         for path in self._landmarks:
             for address, is_seen in self._client.run(os.path.lexists, path).items():
                 if not is_seen:
                     raise _unseen(address, path)
-        return len(releases)
+        return len(answers)
 
     def _run(self, call: Call) -> Any:
         try:

@@ -11,6 +11,10 @@ from typing import Any, Literal
 
 from indexer import worker
 from indexer.compiling import ensure_compiled, use_cache_folder
+from indexer.stages import Recipe
+
+METHOD_VERSIONS = repr(Recipe.default().signatures)
+"""A worker whose analyses differ would have its results stored under the wrong version."""
 
 _COMPILING_TIMEOUT_S = 1800.0
 _GRACE_S = 30.0

@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import time
+from contextlib import suppress
 
 
 def analyse_file(job):
@@ -19,6 +20,14 @@ def analyse_file(job):
     from indexer import listening
 
     return listening.analyse_file(job)
+
+
+def analyse_after_a_loss(job):
+    """The first worker that gets here dies."""
+    with suppress(FileExistsError):
+        (job.path.parent.parent / "lost").touch(exist_ok=False)
+        os.kill(os.getpid(), signal.SIGKILL)
+    return analyse_file(job)
 
 
 def loaded_modules(_):
