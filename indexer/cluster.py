@@ -1,6 +1,7 @@
 """Workers on a Dask cluster. Dask moves a lost worker's jobs to the others, and its nannies restart the worker."""
 
 import asyncio
+import logging
 import os
 import pickle
 import threading
@@ -30,6 +31,9 @@ class ClusterExecutor:
             from distributed import Client
         except ImportError as error:
             raise ClusterError("--scheduler needs an extra: pip install 'sabi-music[dask]'") from error
+        # The client logs tracebacks for faults that end in a `ClusterError` anyway.
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address, self._landmarks = address, tuple(map(_landmark, folders))
         try:
             self._client: Any = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
