@@ -29,9 +29,10 @@ class KeyCourse:
 
 def key_courses(session: Session, track_ids: Collection[int]) -> dict[int, KeyCourse]:
     courses = {track_id: KeyCourse() for track_id in track_ids}
-    for track_id, tonic, mode, start_s, *local in session.connection().execute(_KEYS, {"ids": list(track_ids)}):
-        course = courses[track_id]
+    for row in session.connection().execute(_KEYS, {"ids": list(track_ids)}):
+        course = courses[row.id]
         if course.keys:
-            course.changes_s.append(start_s)
-        course.keys.append(Key(*local) if start_s is not None else Key(tonic, mode) if mode else None)
+            course.changes_s.append(row.start_s)
+        tonic, mode = (row.tonic, row.mode) if row.mode else (row.key_tonic, row.key_mode)
+        course.keys.append(Key(tonic, mode) if mode else None)
     return courses
