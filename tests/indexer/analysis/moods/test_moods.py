@@ -101,17 +101,16 @@ def test_silence_and_blips_have_no_mood(moods_of, samples):
     assert moods_of(samples) is None
 
 
-@pytest.mark.parametrize(
-    "samples",
-    [sine(5), np.arange(20 * SAMPLE_RATE) % (2 * SAMPLE_RATE) == 0],
-    ids=["shortest", "clicks"],
-)
-def test_odd_sounds_get_scores_in_range(moods_of, samples):
-    moods = moods_of(samples)
+def test_the_shortest_sound_gets_scores_in_range(moods_of):
+    moods = moods_of(sine(5))
     assert ((moods.course >= 0) & (moods.course <= 1)).all()
 
 
-@pytest.mark.parametrize("samples", [sine(20, 30), np.ones(20 * SAMPLE_RATE)], ids=["hum", "offset"])
+@pytest.mark.parametrize(
+    "samples",
+    [sine(20, 30), np.ones(20 * SAMPLE_RATE), np.arange(20 * SAMPLE_RATE) % (2 * SAMPLE_RATE) == 0],
+    ids=["hum", "offset", "clicks"],
+)
 def test_what_is_not_music_has_finite_features_but_no_mood(moods_of, samples):
     assert np.isfinite(base_of(samples)).all()
     assert moods_of(samples) is None
