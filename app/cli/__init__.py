@@ -1,6 +1,7 @@
 """The `sabi` command. Each subcommand is the `command` of the module with its name."""
 
 import errno
+import gc
 import io
 import sys
 from importlib import import_module
@@ -58,6 +59,8 @@ def sabi() -> None:
 
 
 def main() -> None:
+    # At the default threshold, collections slow every start-up and stall a page now and then.
+    gc.set_threshold(50_000)
     # A console in a legacy code page should show "?" for a title that it cannot spell, not stop.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

@@ -12,13 +12,13 @@ from models import Failure, LibraryFolder, Performance, StageRun, Track
 
 
 def status_document(session: Session) -> Document:
-    warnings = select(Track.path, Track.warning).where(~Track.missing, Track.warning.is_not(None)).distinct()
+    warnings = select(Track.path, Track.warning).where(~Track.missing, Track.warning.is_not(None))
     return totals(session) | {
         "missing": session.scalar(select(func.count()).where(Track.missing)),
         "folders": list(session.scalars(select(LibraryFolder.path).order_by(LibraryFolder.path))),
         "settings": asdict(load_settings(session)),
         "failed": _failures(session),
-        "warnings": [{"path": path, "reason": reason} for path, reason in sorted(session.execute(warnings))],
+        "warnings": [{"path": path, "reason": reason} for path, reason in sorted(set(session.execute(warnings)))],
     }
 
 
@@ -37,17 +37,22 @@ def missing_files(session: Session, limit: int) -> list[Document]:
             return f"the folder {folder} cannot be read; is its drive plugged in?"
         return "it was deleted, replaced, or moved out of the library's folders"
 
-    paths = session.scalars(select(Track.path).where(Track.missing).order_by(Track.path).limit(limit))
+    # Sorted here, since the database would walk every path to keep them in order.
+    paths = sorted(session.scalars(select(Track.path).where(Track.missing)))[:limit]
     return [{"path": path, "reason": reason(path)} for path in paths]
 
 
 def _failures(session: Session) -> list[Document]:
     """Files that could not be read, and tracks on which an analysis or a comparison failed."""
     reasons = {path: [reason] for path, reason in session.execute(select(Failure.path, Failure.reason))}
-    stages = select(Track.path, StageRun.stage, StageRun.error).join(StageRun)
+    failed = select(StageRun.track_id).where(StageRun.error.is_not(None))
+    stages = select(Track.path, StageRun.stage, StageRun.error).join(StageRun).where(Track.id.in_(failed))
     for path, stage, error in session.execute(stages.where(StageRun.error.is_not(None), ~Track.missing)):
         reasons.setdefault(path, []).append(f"{stage}: {error}")
-    comparisons = select(Track.path, Performance.error).join(Performance, Performance.track_id == Track.id)
+    uncompared = Track.id.in_(select(Performance.track_id).where(Performance.error.is_not(None)))
+    comparisons = (
+        select(Track.path, Performance.error).join(Performance, Performance.track_id == Track.id).where(uncompared)
+    )
     for path, error in session.execute(comparisons.where(Performance.error.is_not(None), ~Track.missing)):
         reasons.setdefault(path, []).append(f"comparison: {error}")
     return [{"path": path, "reason": "; ".join(dict.fromkeys(reasons[path]))} for path in sorted(reasons)]

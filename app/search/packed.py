@@ -41,5 +41,6 @@ def missing_ids(session: Session) -> Integers:
 
 def copies(session: Session) -> tuple[Integers, Integers]:
     """The tracks that are copies, and their originals."""
-    pairs = select(cast(Track.id, BigInteger) * _ID_SPAN + Track.copy_of).where(Track.copy_of > 0)
+    # Given a range with two ends, SQLite reads the index instead of the table.
+    pairs = select(cast(Track.id, BigInteger) * _ID_SPAN + Track.copy_of).where(Track.copy_of.between(1, _ID_SPAN - 1))
     return np.divmod(numbers(session, pairs), _ID_SPAN)
