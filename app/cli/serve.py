@@ -1,7 +1,9 @@
 """`sabi serve`."""
 
+import ctypes
 import logging
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 
 # A browser that has buffered enough of a track keeps its thread waiting.
 _THREADS = 24
+_M_ARENA_MAX = -8
 _OPTIONS = (
     click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on."),
     click.option("--port", default=8765, show_default=True, type=click.IntRange(0, 65535), help="The port."),
@@ -71,6 +74,7 @@ def serving(catalogue: Catalogue, options: ServerOptions, jobs: int | None = Non
     from app.web.guards import LARGEST_REQUEST_BYTES
 
     access, host, port = access_for(options), options.host, options.port
+    _share_heaps()
     app = create_app(catalogue, access, jobs)
     # Requests that wait their turn are normal for a page of covers.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
@@ -88,6 +92,13 @@ def serving(catalogue: Catalogue, options: ServerOptions, jobs: int | None = Non
         yield
     finally:
         stop_background(app)
+
+
+def _share_heaps() -> None:
+    """glibc gives each thread a heap that keeps the largest search it ever served, which adds up over the threads."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def access_for(options: ServerOptions) -> "Access":
