@@ -33,9 +33,14 @@ class MisbehavingExecutor(LocalExecutor):
         return super().submit(call)
 
 
-def start_index(music, *options, **popen):
+def hear_ctrl_c():
+    """A shell that runs the tests in the background has SIGINT ignored, and children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def start_index(music, *options):
     command = [sys.executable, ROOT / "manage.py", "index", music, *options]
-    return psutil.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True, **popen)
+    return psutil.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=hear_ctrl_c)
 
 
 def wait_until(condition):
