@@ -12,8 +12,8 @@ from app.search.notation import NotationError, read_key
 from indexer import corrections
 from indexer.analysis.harmony import Key
 from indexer.analysis.results import Span
-from models import MoodScores, Track
 from models.errors import SabiError
+from models.tables import MoodScores, Track
 
 WITHDRAW = "auto"
 _SLOWEST_BPM, _FASTEST_BPM = 10, 500

@@ -7,8 +7,8 @@ from pathlib import Path
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from models import Failure, Track, Work
 from models.errors import NotFoundError, SabiError
+from models.tables import Failure, Track, Work
 
 LARGEST_ID = 2**31 - 1
 

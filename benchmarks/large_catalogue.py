@@ -22,10 +22,10 @@ from indexer.listening import run_stages
 from indexer.rows import STORAGE
 from indexer.stages import Recipe
 from indexer.writer import write_file
-from models import LibraryFolder, Track
-from models import Sketch as StoredSketch
 from models.catalogue import Catalogue, open_catalogue
-from models.sketches import Progress
+from models.tables import LibraryFolder, Track
+from models.tables import Sketch as StoredSketch
+from models.tables.sketches import Progress
 from training.corpus import Corpus
 
 RECIPE = Recipe.default()

@@ -20,9 +20,9 @@ from sqlalchemy import func, select
 from app.search import search
 from benchmarks.large_catalogue import build, real_analyses
 from benchmarks.latency import KINDS, MANAGE, served
-from models import LibraryFolder, MoodScores, SoundVector, Track
 from models.catalogue import Catalogue, open_catalogue
 from models.passage_index import open_passage_index
+from models.tables import LibraryFolder, MoodScores, SoundVector, Track
 from models.vector_index import SPACES
 from training.corpus import Corpus
 

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from indexer.library.scan import Scan
 from indexer.stages import Recipe
-from models import Failure, StageRun, Track
+from models.tables import Failure, StageRun, Track
 
 _IDS_PER_STATEMENT = 5000
 

@@ -8,7 +8,7 @@ from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from indexer.library.scan import Scan
 from indexer.library.tags import tidy
-from models import Failure, LibraryFolder, Track
+from models.tables import Failure, LibraryFolder, Track
 
 
 def lies_under(path: InstrumentedAttribute[str], folder: str | Path) -> ColumnElement[bool]:

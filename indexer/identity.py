@@ -10,7 +10,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from indexer.library.probe import Part
-from models import Track
+from models.tables import Track
 
 
 def track_with_audio(session: Session, path: Path, part: Part) -> Track | None:

@@ -8,7 +8,7 @@ from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from indexer.analysis.harmony import Key
-from models import KeySegment, Track
+from models.tables import KeySegment, Track
 
 _KEYS = (
     select(Track.id, Track.key_tonic, Track.key_mode, KeySegment.start_s, KeySegment.tonic, KeySegment.mode)

@@ -21,10 +21,10 @@ from indexer.works.comparing import compare_pending
 from indexer.works.matching import match_new
 from indexer.works.membership import regroup
 from indexer.works.scores import update_scores
-from models import LibraryFolder, Track
 from models.catalogue import Catalogue
 from models.errors import CatalogueError
 from models.postgres import LONGEST_PATH_BYTES, indexer_lock
+from models.tables import LibraryFolder, Track
 from models.vector_index import refresh_indexes
 
 

@@ -13,9 +13,9 @@ from sqlalchemy.orm import Session
 
 from indexer.analysis.harmony import QUALITIES
 from indexer.keys import KeyCourse, key_courses
-from models import ChordLine, ChordSegment, Progression, RefrainOccurrence
 from models.bulk import insert_rows
-from models.progressions import ChordIndexStamp
+from models.tables import ChordLine, ChordSegment, Progression, RefrainOccurrence
+from models.tables.progressions import ChordIndexStamp
 
 TRIADS = ("maj", "min", "dim", "aug", "sus2", "sus4")
 LONGEST_SHAPE = 4

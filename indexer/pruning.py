@@ -11,8 +11,8 @@ from indexer.library.scan import is_inside, is_unchanged
 from indexer.pipeline import sole_indexer
 from indexer.settings import load_settings
 from indexer.works.membership import regroup
-from models import ScoreFile, Track, Work
 from models.catalogue import Catalogue
+from models.tables import ScoreFile, Track, Work
 from models.vector_index import refresh_indexes
 
 _TRACKS_PER_TRANSACTION = 200

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-import models
 from indexer.analysis.harmony import PITCH_NAMES
 from indexer.analysis.results import (
     MOODS,
@@ -21,8 +20,10 @@ from indexer.analysis.results import (
     Times,
     Tonality,
 )
+from models import tables
+from models.tables import Base
 
-Row = tuple[type[models.Base], dict[str, Any]]
+Row = tuple[type[Base], dict[str, Any]]
 
 # Groups are rows down to about the length of a phrase. The packed tree keeps the rest.
 SHORTEST_PHRASE_S = 4.0
@@ -33,7 +34,7 @@ class Storage:
     """Where one stage keeps its result. A row for `Track` sets `track_columns`; the others are inserted."""
 
     rows: Callable[[Any], Iterable[Row]]
-    tables: tuple[type[models.Base], ...] = ()
+    tables: tuple[type[Base], ...] = ()
     track_columns: tuple[str, ...] = ()
     space: str | None = None
 
@@ -47,25 +48,25 @@ def _span(span: Span) -> dict[str, float]:
 
 
 def _outline(outline: Outline) -> Iterator[Row]:
-    yield models.Track, {"level_dbfs": round(outline.level_dbfs, 1), "tuning_cents": round(outline.tuning_cents, 1)}
-    yield models.Waveform, {"levels": outline.waveform}
+    yield tables.Track, {"level_dbfs": round(outline.level_dbfs, 1), "tuning_cents": round(outline.tuning_cents, 1)}
+    yield tables.Waveform, {"levels": outline.waveform}
 
 
 def _pulse(pulse: Pulse) -> Iterator[Row]:
-    yield models.Track, {"tempo_bpm": round(pulse.tempo_bpm, 1), "beats_per_bar": pulse.beats_per_bar}
-    yield models.Beats, {"beats_ms": _milliseconds(pulse.beats_s), "downbeats_ms": _milliseconds(pulse.downbeats_s)}
+    yield tables.Track, {"tempo_bpm": round(pulse.tempo_bpm, 1), "beats_per_bar": pulse.beats_per_bar}
+    yield tables.Beats, {"beats_ms": _milliseconds(pulse.beats_s), "downbeats_ms": _milliseconds(pulse.downbeats_s)}
 
 
 def _key(tonality: Tonality) -> Iterator[Row]:
-    yield models.Track, {"key_tonic": tonality.key.tonic, "key_mode": tonality.key.mode}
+    yield tables.Track, {"key_tonic": tonality.key.tonic, "key_mode": tonality.key.mode}
     for position, segment in enumerate(tonality.segments):
-        yield models.KeySegment, {"position": position, **_span(segment), **asdict(segment.key)}
+        yield tables.KeySegment, {"position": position, **_span(segment), **asdict(segment.key)}
 
 
 def _chords(segments: tuple[ChordSegment, ...]) -> Iterator[Row]:
     for position, segment in enumerate(segments):
         parts = {name: getattr(segment.chord, name, None) for name in ("root", "quality", "bass")}
-        yield models.ChordSegment, {"position": position, "label": segment.label, **_span(segment), **parts}
+        yield tables.ChordSegment, {"position": position, "label": segment.label, **_span(segment), **parts}
 
 
 def _preorder(tree: Group) -> Iterator[tuple[Group, int, int | None]]:
@@ -82,47 +83,47 @@ def _preorder(tree: Group) -> Iterator[tuple[Group, int, int | None]]:
 def _grouping(grouping: Grouping) -> Iterator[Row]:
     nodes = list(_preorder(grouping.tree))
     starts_ms = _milliseconds([node.start_s for node, _, _ in nodes])
-    yield models.GroupingTree, {"starts_ms": starts_ms, "depths": np.array([depth for _, depth, _ in nodes])}
+    yield tables.GroupingTree, {"starts_ms": starts_ms, "depths": np.array([depth for _, depth, _ in nodes])}
     for position, (node, depth, parent) in enumerate(nodes):
         # Siblings are kept or left out together, so that the rows of each level tile their parent.
         if parent is None or nodes[parent][0].end_s - nodes[parent][0].start_s >= 1.5 * SHORTEST_PHRASE_S:
-            yield models.Group, {"position": position, "parent": parent, "depth": depth, **_span(node)}
+            yield tables.Group, {"position": position, "parent": parent, "depth": depth, **_span(node)}
     for position, section in enumerate(grouping.sections):
-        yield models.Section, {"position": position, "label": section.label, **_span(section)}
+        yield tables.Section, {"position": position, "label": section.label, **_span(section)}
 
 
 def _refrain(refrain: Refrain) -> Iterator[Row]:
-    yield models.Refrain, {f"preview_{name}": time_s for name, time_s in _span(refrain.preview).items()}
+    yield tables.Refrain, {f"preview_{name}": time_s for name, time_s in _span(refrain.preview).items()}
     for position, occurrence in enumerate(refrain.occurrences):
-        yield models.RefrainOccurrence, {"position": position, **_span(occurrence)}
+        yield tables.RefrainOccurrence, {"position": position, **_span(occurrence)}
     for rank, episode in enumerate(refrain.episodes):
         pitches = " ".join(PITCH_NAMES[pitch] for pitch in episode.pitches)
-        yield models.RefrainEpisode, {"rank": rank, "pitches": pitches, "score": round(episode.score, 2)}
+        yield tables.RefrainEpisode, {"rank": rank, "pitches": pitches, "score": round(episode.score, 2)}
         for position, occurrence in enumerate(episode.occurrences):
-            yield models.EpisodeOccurrence, {"rank": rank, "position": position, **_span(occurrence)}
+            yield tables.EpisodeOccurrence, {"rank": rank, "position": position, **_span(occurrence)}
 
 
 def _moods(moods: Moods) -> Iterator[Row]:
     scores = zip(MOODS, moods.scores.tolist(), strict=True)
-    yield models.MoodScores, {models.MoodScores.column_name(mood): round(score, 4) for mood, score in scores}
-    yield models.MoodCourse, {"times_ms": _milliseconds(moods.course_s), "percents": np.rint(100 * moods.course)}
+    yield tables.MoodScores, {tables.MoodScores.column_name(mood): round(score, 4) for mood, score in scores}
+    yield tables.MoodCourse, {"times_ms": _milliseconds(moods.course_s), "percents": np.rint(100 * moods.course)}
 
 
 def _vectors(space: str) -> Storage:
     return Storage(
-        lambda vector: [(models.SoundVector, {"space": space, "vector": vector})], (models.SoundVector,), space=space
+        lambda vector: [(tables.SoundVector, {"space": space, "vector": vector})], (tables.SoundVector,), space=space
     )
 
 
 STORAGE = {
-    "outline": Storage(_outline, (models.Waveform,), ("level_dbfs", "tuning_cents")),
-    "pulse": Storage(_pulse, (models.Beats,), ("tempo_bpm", "beats_per_bar")),
-    "chords": Storage(_chords, (models.ChordSegment,)),
-    "key": Storage(_key, (models.KeySegment,), ("key_tonic", "key_mode")),
-    "grouping": Storage(_grouping, (models.GroupingTree, models.Group, models.Section)),
-    "refrain": Storage(_refrain, (models.Refrain, models.RefrainOccurrence, models.RefrainEpisode)),
-    "moods": Storage(_moods, (models.MoodScores, models.MoodCourse)),
+    "outline": Storage(_outline, (tables.Waveform,), ("level_dbfs", "tuning_cents")),
+    "pulse": Storage(_pulse, (tables.Beats,), ("tempo_bpm", "beats_per_bar")),
+    "chords": Storage(_chords, (tables.ChordSegment,)),
+    "key": Storage(_key, (tables.KeySegment,), ("key_tonic", "key_mode")),
+    "grouping": Storage(_grouping, (tables.GroupingTree, tables.Group, tables.Section)),
+    "refrain": Storage(_refrain, (tables.Refrain, tables.RefrainOccurrence, tables.RefrainEpisode)),
+    "moods": Storage(_moods, (tables.MoodScores, tables.MoodCourse)),
     "texture_vector": _vectors("texture"),
     "rhythm_vector": _vectors("rhythm"),
-    "sketch": Storage(lambda sketch: [(models.Sketch, asdict(sketch))], (models.Sketch,)),
+    "sketch": Storage(lambda sketch: [(tables.Sketch, asdict(sketch))], (tables.Sketch,)),
 }

@@ -7,8 +7,8 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from indexer.stages import STAGES, Recipe
-from models import Setting
 from models.errors import SabiError
+from models.tables import Setting
 
 
 @dataclass(frozen=True)

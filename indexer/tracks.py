@@ -18,8 +18,8 @@ from indexer.library.scan import Scan, is_unchanged
 from indexer.report import Report
 from indexer.stages import Recipe
 from indexer.writer import place_track, write_failure, write_file
-from models import StageRun, Track
 from models.catalogue import Catalogue
+from models.tables import StageRun, Track
 
 # Far above any real need: a disk may have to spin up, or be a slow share that all the workers read at once.
 BASE_TIMEOUT_S = 90.0

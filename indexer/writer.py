@@ -18,9 +18,9 @@ from indexer.progressions import index_progressions
 from indexer.rows import STORAGE
 from indexer.stages import Recipe
 from indexer.works.candidates import hints_of
-from models import Base, Failure, Sketch, StageRun, Track, TrackText
 from models.bulk import insert_rows
-from models.sketches import Progress
+from models.tables import Base, Failure, Sketch, StageRun, Track, TrackText
+from models.tables.sketches import Progress
 from models.text import fold
 
 _PROGRESSION_INPUTS = {"chords", "key", "refrain"}

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from alembic import context
 from sqlalchemy import Connection, TypeDecorator, create_engine
 
-from models import Base
+from models.tables import Base
 
 
 def render_plain_types(kind: str, item: Any, _context: object) -> str | Literal[False]:

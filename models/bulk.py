@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Dialect, TypeDecorator, insert
 from sqlalchemy.orm import Session
 
-from models.base import Base
+from models.tables.base import Base
 
 
 def insert_rows(session: Session, table: type[Base], rows: Sequence[dict[str, Any]]) -> None:

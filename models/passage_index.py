@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 
 from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue
-from models.sketches import CODE_BYTES, Sketch
+from models.tables.sketches import CODE_BYTES, Sketch
 
 _FORMAT = 1
 _LARGEST_DELTA = 300

@@ -5,9 +5,9 @@ from typing import Any
 
 from sqlalchemy import Connection, Table, func, select
 
-from models import Base
 from models.catalogue import Catalogue, describe, open_catalogue, parse_url
 from models.errors import CatalogueError
+from models.tables import Base
 
 
 def transfer(source: Catalogue, url: str, on_table: Callable[[str, int], None] = lambda _name, _rows: None) -> int:

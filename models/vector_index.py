@@ -18,7 +18,7 @@ from sqlalchemy.orm import Session
 
 from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue
-from models.sounds import SoundVector
+from models.tables.sounds import SoundVector
 
 SPACES = ("texture", "rhythm")
 _FORMAT = 2

@@ -5,7 +5,7 @@ import struct
 from sqlalchemy import select
 
 from indexer.demo.files import write_audio
-from models import Track
+from models.tables import Track
 from tests.libraries import song
 
 

@@ -5,8 +5,8 @@ from sqlalchemy import select
 
 from app.cli.output import print_json
 from app.documents.track import track_document
-from models import Track
 from models.catalogue import open_catalogue
+from models.tables import Track
 
 
 @click.command("export")

@@ -10,9 +10,9 @@ from app.lookup import find_track
 from app.works.lines import render_line
 from app.works.loading import load_work
 from indexer.library.passages import encode_mp3
-from models import Recording
 from models.catalogue import open_catalogue
 from models.errors import SabiError
+from models.tables import Recording
 
 
 @click.command("hear")

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.documents import Document
 from indexer.settings import load_settings
-from models import Failure, LibraryFolder, Performance, StageRun, Track
+from models.tables import Failure, LibraryFolder, Performance, StageRun, Track
 
 
 def status_document(session: Session) -> Document:

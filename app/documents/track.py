@@ -6,11 +6,11 @@ from typing import Any
 from sqlalchemy import Row, select
 from sqlalchemy.orm import Session
 
-import models
 from app.documents import Document
 from indexer.analysis.harmony import Key
 from indexer.analysis.results import MOODS
-from models import Track
+from models import tables
+from models.tables import Track
 
 _PLAIN_FIELDS = (
     *("id", "path", "title", "artist", "album", "album_artist", "composer", "genre", "year", "disc_number"),
@@ -20,8 +20,8 @@ _PLAIN_FIELDS = (
 
 
 def track_document(session: Session, track: Track) -> Document:
-    beats = session.get(models.Beats, track.id)
-    recording = session.get(models.Recording, track.id)
+    beats = session.get(tables.Beats, track.id)
+    recording = session.get(tables.Recording, track.id)
     return {name: getattr(track, name) for name in _PLAIN_FIELDS} | {
         "work_id": recording and recording.work_id,
         "key": key_name(track),
@@ -29,32 +29,32 @@ def track_document(session: Session, track: Track) -> Document:
         "corrected": corrected_subjects(session, track.id),
         "beats_s": beats and (beats.beats_ms / 1000).tolist(),
         "downbeats_s": beats and (beats.downbeats_ms / 1000).tolist(),
-        "moods": mood_scores(session.get(models.MoodScores, track.id)),
-        "mood_course": _mood_course(session.get(models.MoodCourse, track.id)),
-        "chords": _labelled(_rows(session, models.ChordSegment, track.id)),
-        "grouping": _tree(session.get(models.GroupingTree, track.id), track.duration_s),
-        "sections": _labelled(_rows(session, models.Section, track.id)),
+        "moods": mood_scores(session.get(tables.MoodScores, track.id)),
+        "mood_course": _mood_course(session.get(tables.MoodCourse, track.id)),
+        "chords": _labelled(_rows(session, tables.ChordSegment, track.id)),
+        "grouping": _tree(session.get(tables.GroupingTree, track.id), track.duration_s),
+        "sections": _labelled(_rows(session, tables.Section, track.id)),
         "refrain": _refrain(session, track.id),
     }
 
 
 def corrected_subjects(session: Session, track_id: int) -> list[str]:
-    return sorted(session.scalars(select(models.Correction.subject).filter_by(track_id=track_id)))
+    return sorted(session.scalars(select(tables.Correction.subject).filter_by(track_id=track_id)))
 
 
 def key_changes(session: Session, track_id: int) -> list[Document]:
-    return [_span(row) | {"key": Key(row.tonic, row.mode).name} for row in _rows(session, models.KeySegment, track_id)]
+    return [_span(row) | {"key": Key(row.tonic, row.mode).name} for row in _rows(session, tables.KeySegment, track_id)]
 
 
 def key_name(track: Track) -> str | None:
     return Key(track.key_tonic, track.key_mode).name if track.key_tonic is not None and track.key_mode else None
 
 
-def mood_scores(scores: models.MoodScores | None) -> dict[str, float] | None:
+def mood_scores(scores: tables.MoodScores | None) -> dict[str, float] | None:
     return {mood: getattr(scores, scores.column_name(mood)) for mood in MOODS} if scores else None
 
 
-def _rows(session: Session, model: type[models.Base], track_id: int) -> Sequence[Row[Any]]:
+def _rows(session: Session, model: type[tables.Base], track_id: int) -> Sequence[Row[Any]]:
     table = model.__table__
     return session.execute(select(table).where(table.c.track_id == track_id).order_by(*table.primary_key)).all()
 
@@ -67,7 +67,7 @@ def _labelled(rows: Sequence[Row[Any]]) -> list[Document] | None:
     return [_span(row) | {"label": row.label} for row in rows] or None
 
 
-def _mood_course(course: models.MoodCourse | None) -> Document | None:
+def _mood_course(course: tables.MoodCourse | None) -> Document | None:
     if course is None:
         return None
     return {"times_s": (course.times_ms / 1000).tolist()} | dict(
@@ -75,7 +75,7 @@ def _mood_course(course: models.MoodCourse | None) -> Document | None:
     )
 
 
-def _tree(packed: models.GroupingTree | None, duration_s: float) -> Document | None:
+def _tree(packed: tables.GroupingTree | None, duration_s: float) -> Document | None:
     if packed is None:
         return None
     ancestors: list[Document] = []
@@ -90,19 +90,19 @@ def _tree(packed: models.GroupingTree | None, duration_s: float) -> Document | N
 
 
 def _refrain(session: Session, track_id: int) -> Document | None:
-    refrain = session.get(models.Refrain, track_id)
+    refrain = session.get(tables.Refrain, track_id)
     if refrain is None:
         return None
-    places = _rows(session, models.EpisodeOccurrence, track_id)
+    places = _rows(session, tables.EpisodeOccurrence, track_id)
     return {
         "preview": {"start_s": refrain.preview_start_s, "end_s": refrain.preview_end_s},
-        "occurrences": [_span(row) for row in _rows(session, models.RefrainOccurrence, track_id)],
+        "occurrences": [_span(row) for row in _rows(session, tables.RefrainOccurrence, track_id)],
         "episodes": [
             {
                 "pitches": episode.pitches.split(),
                 "score": episode.score,
                 "occurrences": [_span(place) for place in places if place.rank == episode.rank],
             }
-            for episode in _rows(session, models.RefrainEpisode, track_id)
+            for episode in _rows(session, tables.RefrainEpisode, track_id)
         ],
     }

@@ -14,7 +14,7 @@ from app.works.wording import in_words
 from indexer.analysis.differences import Rendition, find_differences
 from indexer.analysis.performance import COURSE_STEP_S
 from indexer.analysis.score import Score
-from models import Decision, Recording, ScoreFile, Track, Work
+from models.tables import Decision, Recording, ScoreFile, Track, Work
 
 _STEPS_PER_POINT = 4
 _TEMPO_REACH_STEPS = 6

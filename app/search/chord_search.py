@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.search.query import Chords, Reading, Wanted
 from indexer.progressions import LONGEST_SHAPE, TRIADS, Run, inside_refrains, pack_colours, read_runs, shape_of, spell
-from models import ChordLine, Progression
+from models.tables import ChordLine, Progression
 
 
 class Place(NamedTuple):

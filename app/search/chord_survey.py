@@ -16,10 +16,10 @@ from sqlalchemy.orm import Session
 from app.search.chord_text import ChordText, read_chord_text
 from app.search.continuations import Counted, Survey, survey_of
 from app.search.packed import copies, missing_ids
-from models import Track
 from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue
-from models.progressions import ChordIndexStamp
+from models.tables import Track
+from models.tables.progressions import ChordIndexStamp
 
 # Above this, reading the library again takes long enough to notice, so it happens behind the answer.
 _MOST_CHORDS_AWAITED = 250_000

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from app.search.notation import MOST_CHORDS
 from app.search.query import Reading
 from indexer.progressions import TRIADS, UNKNOWN_DEGREE
-from models import ChordLine, Track
+from models.tables import ChordLine, Track
 
 KEYED_CODES = UNKNOWN_DEGREE * len(TRIADS)
 _NEVER, _END = 254, 255

@@ -14,7 +14,7 @@ from app.search.ranking import fold_copies
 from indexer.analysis.harmony import ROOT_NAMES, Key
 from indexer.analysis.results import MOODS
 from indexer.progressions import TRIADS, read_runs
-from models import MoodScores, SavedSearch, Track, TrackText
+from models.tables import MoodScores, SavedSearch, Track, TrackText
 from models.text import fold
 
 _FILTERS = {

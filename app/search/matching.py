@@ -16,7 +16,7 @@ from sqlalchemy.orm import Session
 from app.search.chord_search import tracks_playing
 from app.search.packed import copies, missing_ids, numbers, scored
 from app.search.query import Chords, InKey, Mood, Range, Tagged, Term, Words
-from models import MoodScores, Track, TrackText
+from models.tables import MoodScores, Track, TrackText
 from models.text import fold
 
 _MOOD_THRESHOLD = 0.5

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, select, true
 from sqlalchemy.orm import Session
 
-from models import Track, TrackText
+from models.tables import Track, TrackText
 
 _MOST_IDS_IN_SQL = 2000
 _BY_PATH = (Track.path, Track.cue_number, Track.id)

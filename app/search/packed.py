@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from sqlalchemy import BigInteger, Integer, Select, Text, cast, func, select
 from sqlalchemy.orm import Session
 
-from models import Track
+from models.tables import Track
 
 Integers = NDArray[np.int64]
 

@@ -10,9 +10,9 @@ from sqlalchemy.orm import Session
 from app.search.matching import Hits
 from app.search.ordering import first_in_order
 from app.search.query import Like, QueryError
-from models import SoundVector, Track
 from models.catalogue import Catalogue
 from models.errors import NotFoundError
+from models.tables import SoundVector, Track
 from models.vector_index import SPACES, squared_distances
 
 # The mean squared distance between two tracks in any one space; it stands in for a vector that is absent.

@@ -12,8 +12,8 @@ from app.search.parse import SIMILARITIES, parse
 from app.search.query import Chords, InKey, Like, Mood, QueryError, Range, Tagged, Term, Words, describe
 from app.search.ranking import by_likeness, fold_copies, page_of
 from indexer.analysis.harmony import Key
-from models import MoodScores, Track
 from models.catalogue import Catalogue
+from models.tables import MoodScores, Track
 from models.text import fold
 
 LARGEST_LIMIT = 10_000

@@ -11,8 +11,8 @@ from app.sheets.spelling import chord_degree, chord_name
 from indexer.analysis.harmony import Chord, Key
 from indexer.analysis.results import Span
 from indexer.keys import key_courses
-from models import Beats, ChordSegment, RefrainOccurrence, Section, Track
 from models.errors import SabiError
+from models.tables import Beats, ChordSegment, RefrainOccurrence, Section, Track
 
 _TRANSPOSITIONS = {spelling: steps for steps in range(-11, 12) for spelling in (str(steps), f"{steps:+}")}
 

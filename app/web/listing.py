@@ -13,7 +13,7 @@ from app.documents.track import key_name, mood_scores
 from app.web.strip import strip_shapes
 from indexer.analysis.results import Section as HeardSection
 from indexer.analysis.results import Span
-from models import MoodScores, Refrain, RefrainOccurrence, Section, Track
+from models.tables import MoodScores, Refrain, RefrainOccurrence, Section, Track
 
 _MOODS_SHOWN = 3
 

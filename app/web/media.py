@@ -18,8 +18,8 @@ from indexer.library.errors import InaccessibleFileError, UnreadableFileError
 from indexer.library.loudness import levelled
 from indexer.library.passages import PLAYBACK_RATE, encode_flac, encode_mp3, faded, read_passage
 from indexer.library.scan import current_stamp
-from models import Refrain, Track
 from models.errors import NotFoundError, SabiError
+from models.tables import Refrain, Track
 
 blueprint = Blueprint("media", __name__, url_prefix="/tracks/<int:track_id>")
 

@@ -4,7 +4,7 @@ from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
 from indexer.library.tags import tidy
-from models import Decision, Recording, Track, Work
+from models.tables import Decision, Recording, Track, Work
 
 _MOST_WORDS = 20
 

@@ -15,8 +15,8 @@ from indexer.analysis.differences import Rendition
 from indexer.analysis.performance import UNHEARD
 from indexer.analysis.score import Score
 from indexer.works.stored import stored_alignment, stored_ranks, stored_score
-from models import PartBalance, Performance, Recording, ScoreFile, Track, Work
 from models.errors import NotFoundError, SabiError
+from models.tables import PartBalance, Performance, Recording, ScoreFile, Track, Work
 
 DEFAULT_BEST, LARGEST_BEST = 1, 128
 Notes = NDArray[np.int64]

@@ -11,8 +11,8 @@ from app.documents import Document
 from app.lookup import LARGEST_ID
 from indexer.library.errors import UnreadableFileError
 from indexer.library.midi import read_score
-from models import ScoreFile
 from models.errors import NotFoundError, SabiError
+from models.tables import ScoreFile
 from models.text import fold
 
 _FOLDER = "scores"

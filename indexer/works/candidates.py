@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from indexer.analysis.matching.chroma import unpack
 from indexer.analysis.matching.passages import QUERY_STRETCHES, query_codes
-from models import Sketch, Track, WorkHint
+from models.tables import Sketch, Track, WorkHint
 from models.text import fold
 
 if TYPE_CHECKING:

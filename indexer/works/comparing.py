@@ -19,8 +19,8 @@ from indexer.works.jobs import Audio, Comparison, ComparisonJob
 from indexer.works.references import wanted_performances
 from indexer.works.scores import store_notes
 from indexer.works.stored import stored_score
-from models import NoteBalance, PartBalance, Performance, Recording, ScoreFile, Track, UnmatchedPassage
 from models.catalogue import Catalogue
+from models.tables import NoteBalance, PartBalance, Performance, Recording, ScoreFile, Track, UnmatchedPassage
 
 _BASE_TIMEOUT_S = 600.0
 

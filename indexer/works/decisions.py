@@ -14,8 +14,8 @@ from indexer.library.scan import current_stamp
 from indexer.library.tags import LONGEST_TAG, tidy
 from indexer.works.membership import regroup
 from indexer.works.scores import place_score, store_notes, summarise_score
-from models import Decision, Recording, Work
 from models.errors import SabiError
+from models.tables import Decision, Recording, Work
 
 
 def link(session: Session, track_ids: Collection[int]) -> Work:

@@ -17,9 +17,9 @@ from indexer.report import Report
 from indexer.stages import Recipe
 from indexer.works.candidates import by_hints, by_sound, hints_of
 from indexer.works.matching_jobs import MatchJob
-from models import Match, ScoreFile, ScoreMatch, Sketch, Track, WorkHint
 from models.catalogue import Catalogue
-from models.sketches import Progress
+from models.tables import Match, ScoreFile, ScoreMatch, Sketch, Track, WorkHint
+from models.tables.sketches import Progress
 
 if TYPE_CHECKING:
     from models.passage_index import PassageIndex

@@ -13,7 +13,7 @@ from indexer.folders import lies_under
 from indexer.works.clusters import Link, group_copies, group_works
 from indexer.works.naming import name_work
 from indexer.works.references import forget_stale_performances
-from models import Decision, Match, Recording, ScoreFile, ScoreMatch, Track, Work
+from models.tables import Decision, Match, Recording, ScoreFile, ScoreMatch, Track, Work
 
 # Tracks and scores are nodes of one graph, a score under the negative of its id.
 Tracks = dict[int, Row[Any]]

@@ -3,7 +3,7 @@
 from sqlalchemy import ColumnElement, Select, delete, func, literal, select
 from sqlalchemy.orm import Session, aliased
 
-from models import Performance, Recording, ScoreFile, Track, Work
+from models.tables import Performance, Recording, ScoreFile, Track, Work
 
 # Raise it whenever the results of alignment or balance change.
 COMPARISON_VERSION = 1

@@ -14,8 +14,8 @@ from indexer.library.midi import LARGEST_SCORE_BYTES, read_score
 from indexer.library.scan import Scan, current_stamp
 from indexer.report import Report
 from indexer.writer import write_failure
-from models import Failure, ScoreBar, ScoreFile, ScoreNote, ScorePart
 from models.catalogue import Catalogue
+from models.tables import Failure, ScoreBar, ScoreFile, ScoreNote, ScorePart
 
 _TIMEOUT_S = 120.0
 

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from indexer.analysis.performance import UNHEARD, Alignment
 from indexer.analysis.results import Span
 from indexer.analysis.score import Score
-from models import NoteBalance, Performance, ScoreBar, ScoreNote, ScorePart, UnmatchedPassage
+from models.tables import NoteBalance, Performance, ScoreBar, ScoreNote, ScorePart, UnmatchedPassage
 
 
 def stored_score(session: Session, score_id: int | None) -> Score | None:

@@ -7,7 +7,7 @@ from indexer.analysis.results import KeySegment, Tonality
 from indexer.jobs import Outcome
 from indexer.stages import Recipe
 from indexer.writer import _write_results
-from models import Track
+from models.tables import Track
 from tests.libraries import index, run, run_json, write_song
 
 CORRECTIONS = ("--tempo", "61.5", "--key", "G", "--refrain", "0:08-0:16", "--mood", "calm=yes", "--mood", "bright=0")

@@ -6,7 +6,7 @@ import soxr
 from sqlalchemy import select
 
 from indexer.demo.files import write_audio
-from models import SoundVector
+from models.tables import SoundVector
 from tests.libraries import exported, index, run_json, song, write_song
 
 RATE = 22050

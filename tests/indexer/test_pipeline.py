@@ -6,8 +6,8 @@ from sqlalchemy import func, select, text
 from indexer import listening, writer
 from indexer.library import decode
 from indexer.stages import Method, Recipe
-from models import Base, StageRun
 from models.errors import NotFoundError
+from models.tables import Base, StageRun
 from tests.libraries import exported, index, run, run_json, song, write_song
 
 

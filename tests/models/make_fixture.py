@@ -14,8 +14,8 @@ from tempfile import TemporaryDirectory
 from indexer.demo import quartet
 from indexer.demo.files import write_audio
 from indexer.demo.synth import SAMPLE_RATE
-from models import Base, SavedSearch
 from models.catalogue import open_catalogue
+from models.tables import Base, SavedSearch
 from models.upgrade import known_revisions
 from tests.libraries import exported, index, run, run_json, write_song
 

@@ -7,8 +7,8 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import select, text
 
-from models import Base, LibraryFolder
 from models.postgres import SQLITE_ONLY_INDEXES
+from models.tables import Base, LibraryFolder
 from models.text import fold
 from models.upgrade import MIGRATIONS, known_revisions
 

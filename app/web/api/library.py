@@ -13,8 +13,8 @@ from app.search.parse import LONGEST_QUERY, parse
 from app.web.context import catalogue, json_field, whole_number
 from app.web.searching import requested_search
 from indexer.library.tags import tidy
-from models import SavedSearch
 from models.errors import NotFoundError, SabiError
+from models.tables import SavedSearch
 
 blueprint = Blueprint("library_api", __name__, url_prefix="/api")
 

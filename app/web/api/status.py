@@ -9,8 +9,8 @@ from app.documents.status import status_document, totals
 from app.web.background import rescanning
 from app.web.context import catalogue
 from indexer.report import Report, current_progress
-from models import LibraryFolder
 from models.errors import SabiError
+from models.tables import LibraryFolder
 
 blueprint = Blueprint("status_api", __name__, url_prefix="/api")
 

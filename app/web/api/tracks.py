@@ -9,7 +9,7 @@ from app.lookup import track_by_id
 from app.search import similar
 from app.sheets.sheet import load_sheet, read_transposition, sheet_document
 from app.web.context import catalogue, json_field, whole_number
-from models import Waveform
+from models.tables import Waveform
 
 blueprint = Blueprint("tracks_api", __name__, url_prefix="/api")
 

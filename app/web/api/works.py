@@ -21,8 +21,8 @@ from indexer.library.errors import UnreadableFileError
 from indexer.library.midi import LARGEST_SCORE_BYTES
 from indexer.library.passages import encode_mp3
 from indexer.works import decisions
-from models import Performance, Recording, Work
 from models.errors import NotFoundError, SabiError
+from models.tables import Performance, Recording, Work
 
 blueprint = Blueprint("works_api", __name__, url_prefix="/api")
 _MOST_LINKED = 100

@@ -6,7 +6,7 @@ from flask import Blueprint, render_template, request, url_for
 from sqlalchemy import func, select
 
 from app.web.context import catalogue, whole_number
-from models import Track
+from models.tables import Track
 from models.text import fold
 
 blueprint = Blueprint("browse", __name__)

@@ -17,8 +17,8 @@ from app.sheets.files import chordpro, file_name, lab
 from app.sheets.sheet import load_sheet, read_transposition
 from app.web.context import catalogue
 from app.web.listing import ListedTrack, list_tracks
-from models import ChordSegment, MoodScores, Recording, Track, Work
 from models.errors import NotFoundError
+from models.tables import ChordSegment, MoodScores, Recording, Track, Work
 
 blueprint = Blueprint("track", __name__, url_prefix="/tracks/<int:track_id>")
 

@@ -4,7 +4,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 from app.search import search
-from models import Track
+from models.tables import Track
 from tests.browsing import audio, visit, wait_for, wait_until_playing
 from tests.libraries import run_json
 

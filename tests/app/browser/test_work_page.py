@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from indexer.demo import quartet
-from models import Performance
+from models.tables import Performance
 from tests.browsing import audio, visit, wait_for, wait_until_playing
 
 

@@ -7,7 +7,7 @@ from app.search import search
 from indexer.analysis.harmony import pitch_class
 from indexer.analysis.results import MOODS
 from indexer.progressions import index_progressions
-from models import ChordSegment, MoodScores, RefrainOccurrence, SoundVector, Track, TrackText
+from models.tables import ChordSegment, MoodScores, RefrainOccurrence, SoundVector, Track, TrackText
 from models.text import fold
 
 

@@ -5,7 +5,7 @@ import pytest
 from app.search import search
 from indexer.analysis.harmony import ROOT_NAMES
 from indexer.progressions import index_progressions
-from models import Track
+from models.tables import Track
 
 
 def spans(result):

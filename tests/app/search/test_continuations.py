@@ -9,8 +9,8 @@ from app.search.notation import read_chords
 from app.web import create_app
 from indexer.analysis.harmony import ROOT_NAMES
 from indexer.progressions import TRIADS, index_progressions
-from models import Track
 from models.catalogue import open_catalogue
+from models.tables import Track
 
 
 @pytest.fixture

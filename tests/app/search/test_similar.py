@@ -7,8 +7,8 @@ from sqlalchemy import delete, update
 
 from app.cli.similar import command
 from app.search import QueryError, similar
-from models import SoundVector
 from models.errors import NotFoundError
+from models.tables import SoundVector
 from models.vector_index import refresh_indexes
 
 

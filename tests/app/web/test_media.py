@@ -10,7 +10,7 @@ import pytest
 from app.web import create_app
 from indexer.demo.files import write_audio
 from indexer.library.scan import current_stamp
-from models import Track
+from models.tables import Track
 
 RATE = 44100
 TIMES_S = np.arange(6 * RATE) / RATE

@@ -8,7 +8,7 @@ from werkzeug.http import parse_options_header
 
 from app.search import search
 from app.web import create_app
-from models import Beats, ChordSegment, Track
+from models.tables import Beats, ChordSegment, Track
 from tests.libraries import index, write_song
 
 

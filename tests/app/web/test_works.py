@@ -14,7 +14,7 @@ from app.web.background import stop_background
 from app.works.listing import find_works
 from indexer.demo import quartet
 from indexer.library.midi import LARGEST_SCORE_BYTES
-from models import Recording, ScoreFile, Work
+from models.tables import Recording, ScoreFile, Work
 from tests.libraries import run_json
 
 

@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 from sqlalchemy import ForeignKeyConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from models.base import CLUSTERED, Base, Packed, TrackKey
+from models.column_types import Packed
+from models.tables.base import CLUSTERED, Base, TrackKey
 
 
 class GroupingTree(Base):

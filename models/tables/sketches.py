@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from models.base import CLUSTERED, Base, Packed, TrackKey
+from models.column_types import Packed
+from models.tables.base import CLUSTERED, Base, TrackKey
 
 CODE_BYTES = 32
 

@@ -1,28 +1,11 @@
-"""The declarative base and the column types that the tables share."""
+"""Column types for what no database stores as it is."""
 
 import re
-from typing import Annotated, Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Dialect, Double, ForeignKey, LargeBinary, MetaData, Text, TypeDecorator
-from sqlalchemy.orm import DeclarativeBase, mapped_column
-
-TrackKey = Annotated[int, mapped_column(ForeignKey("tracks.id", ondelete="CASCADE"), primary_key=True, sort_order=-1)]
-# Small rows that are read by track are stored in their primary key, which saves SQLite a second index.
-CLUSTERED = {"sqlite_with_rowid": False}
-
-
-class Base(DeclarativeBase):
-    metadata = MetaData(
-        naming_convention={
-            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
-            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
-            "fk": "fk_%(table_name)s_%(column_0_name)s",
-            "pk": "pk_%(table_name)s",
-        }
-    )
-    type_annotation_map: ClassVar = {str: Text, float: Double}
+from sqlalchemy import Dialect, LargeBinary, Text, TypeDecorator
 
 
 class FilePath(TypeDecorator[str]):

@@ -3,7 +3,7 @@
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from models.base import CLUSTERED, Base, TrackKey
+from models.tables.base import CLUSTERED, Base, TrackKey
 
 
 class Progression(Base):

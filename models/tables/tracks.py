@@ -5,7 +5,8 @@ from typing import Any
 from sqlalchemy import BigInteger, ForeignKey, Index, text
 from sqlalchemy.orm import Mapped, mapped_column
 
-from models.base import CLUSTERED, Base, FilePath, TrackKey
+from models.column_types import FilePath
+from models.tables.base import CLUSTERED, Base, TrackKey
 
 
 def _only(condition: str) -> dict[str, Any]:

@@ -3,7 +3,8 @@
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from models.base import CLUSTERED, Base, FilePath, TrackKey
+from models.column_types import FilePath
+from models.tables.base import CLUSTERED, Base, TrackKey
 
 
 class ScoreFile(Base):
