@@ -7,10 +7,9 @@ from pathlib import Path
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from models.column_types import LARGEST_ID
 from models.errors import NotFoundError, SabiError
 from models.tables import Failure, Track, Work
-
-LARGEST_ID = 2**31 - 1
 
 
 def track_by_id(session: Session, track_id: int) -> Track:

@@ -4,17 +4,23 @@ from bisect import bisect_right
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from sqlalchemy import bindparam, select
-from sqlalchemy.orm import Session
+from sqlalchemy import Connection, bindparam, select
 
 from indexer.analysis.harmony import Key
-from models.tables import KeySegment, Track
+from models.plain_tables import key_segments, tracks
 
 _KEYS = (
-    select(Track.id, Track.key_tonic, Track.key_mode, KeySegment.start_s, KeySegment.tonic, KeySegment.mode)
-    .outerjoin(KeySegment)
-    .where(Track.id.in_(bindparam("ids", expanding=True)))
-    .order_by(Track.id, KeySegment.position)
+    select(
+        tracks.c.id,
+        tracks.c.key_tonic,
+        tracks.c.key_mode,
+        key_segments.c.start_s,
+        key_segments.c.tonic,
+        key_segments.c.mode,
+    )
+    .outerjoin_from(tracks, key_segments, key_segments.c.track_id == tracks.c.id)
+    .where(tracks.c.id.in_(bindparam("ids", expanding=True)))
+    .order_by(tracks.c.id, key_segments.c.position)
 )
 
 
@@ -27,9 +33,9 @@ class KeyCourse:
         return self.keys[bisect_right(self.changes_s, time_s)]
 
 
-def key_courses(session: Session, track_ids: Collection[int]) -> dict[int, KeyCourse]:
+def key_courses(connection: Connection, track_ids: Collection[int]) -> dict[int, KeyCourse]:
     courses = {track_id: KeyCourse() for track_id in track_ids}
-    for row in session.connection().execute(_KEYS, {"ids": list(track_ids)}):
+    for row in connection.execute(_KEYS, {"ids": list(track_ids)}):
         course = courses[row.id]
         if course.keys:
             course.changes_s.append(row.start_s)

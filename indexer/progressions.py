@@ -1,21 +1,17 @@
-"""Turns a track's chord segments into the rows that chord queries look up."""
+"""A track's stored chords as runs of triads, and the codes in which the chord index holds them."""
 
-import uuid
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cache, lru_cache
+from functools import cache
 from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from sqlalchemy import Integer, bindparam, delete, select
-from sqlalchemy.orm import Session
+from sqlalchemy import Connection, Integer, bindparam, select
 
 from indexer.analysis.harmony import QUALITIES
 from indexer.keys import KeyCourse, key_courses
-from models.bulk import insert_rows
-from models.tables import ChordLine, ChordSegment, Progression, RefrainOccurrence
-from models.tables.progressions import ChordIndexStamp
+from models.plain_tables import chord_segments, refrain_occurrences
 
 TRIADS = ("maj", "min", "dim", "aug", "sus2", "sus4")
 LONGEST_SHAPE = 4
@@ -40,20 +36,18 @@ class Step(NamedTuple):
 
 
 Run = list[Step]
-Window = tuple[tuple[int, int, int, int], ...]
 
 _IDS = bindparam("ids", expanding=True, type_=Integer)
 _CHORDS = (
-    select(*(ChordSegment.__table__.c[name] for name in ("track_id", "start_s", "end_s", "root", "quality", "bass")))
-    .where(ChordSegment.track_id.in_(_IDS), ChordSegment.root.is_not(None))
-    .order_by(ChordSegment.track_id, ChordSegment.position)
+    select(*(chord_segments.c[name] for name in ("track_id", "start_s", "end_s", "root", "quality", "bass")))
+    .where(chord_segments.c.track_id.in_(_IDS), chord_segments.c.root.is_not(None))
+    .order_by(chord_segments.c.track_id, chord_segments.c.position)
 )
 _REFRAINS = (
-    select(RefrainOccurrence.track_id, RefrainOccurrence.start_s, RefrainOccurrence.end_s)
-    .where(RefrainOccurrence.track_id.in_(_IDS))
-    .order_by(RefrainOccurrence.start_s)
+    select(refrain_occurrences.c.track_id, refrain_occurrences.c.start_s, refrain_occurrences.c.end_s)
+    .where(refrain_occurrences.c.track_id.in_(_IDS))
+    .order_by(refrain_occurrences.c.start_s)
 )
-_FORGET = [delete(table).where(table.track_id == bindparam("id")) for table in (Progression, ChordLine)]
 
 
 @cache
@@ -89,13 +83,11 @@ def spell(root_or_degree: int, triad: int) -> str:
     return f"{chr(ord('a') + root_or_degree)}{triad}"
 
 
-def read_runs(session: Session, track_ids: Collection[int]) -> dict[int, list[Run]]:
+def read_runs(connection: Connection, track_ids: Collection[int]) -> dict[int, list[Run]]:
     """Each track's chord changes, split where the chords stop."""
-    keys = key_courses(session, track_ids)
+    keys = key_courses(connection, track_ids)
     runs: dict[int, list[Run]] = {track_id: [] for track_id in track_ids}
-    for track_id, segments in groupby(
-        session.connection().execute(_CHORDS, {"ids": list(track_ids)}).all(), itemgetter(0)
-    ):
+    for track_id, segments in groupby(connection.execute(_CHORDS, {"ids": list(track_ids)}).all(), itemgetter(0)):
         runs[track_id] = _runs(segments, keys[track_id])
     return runs
 
@@ -115,10 +107,10 @@ def _runs(segments: Iterable[Sequence[Any]], keys: KeyCourse) -> list[Run]:
     return runs
 
 
-def inside_refrains(session: Session, runs: dict[int, list[Run]]) -> dict[int, list[Run]]:
+def inside_refrains(connection: Connection, runs: dict[int, list[Run]]) -> dict[int, list[Run]]:
     """The parts of each track's runs that lie in its refrain. Occurrences that follow one another count as one."""
     refrains: defaultdict[int, list[tuple[float, float]]] = defaultdict(list)
-    for track_id, start_s, end_s in session.connection().execute(_REFRAINS, {"ids": list(runs)}):
+    for track_id, start_s, end_s in connection.execute(_REFRAINS, {"ids": list(runs)}):
         spans = refrains[track_id]
         if spans and start_s - spans[-1][1] <= _LONGEST_REST_S:
             spans[-1] = (spans[-1][0], max(end_s, spans[-1][1]))
@@ -130,64 +122,9 @@ def inside_refrains(session: Session, runs: dict[int, list[Run]]) -> dict[int, l
     }
 
 
-def index_progressions(session: Session, track_id: int) -> None:
-    """Replace the track's rows in the chord index, from its stored chords, key and refrain."""
-    session.flush()
-    connection = session.connection()
-    for statement in _FORGET:
-        connection.execute(statement, {"id": track_id})
-    connection.execute(delete(ChordIndexStamp))
-    insert_rows(session, ChordIndexStamp, [{"stamp": uuid.uuid4().hex}])
-    whole = read_runs(session, [track_id])
-    tallies: defaultdict[tuple[int, int, int], list[int]] = defaultdict(lambda: [0, 0, 0])
-    lines = []
-    for in_refrain, runs in ((False, whole[track_id]), (True, inside_refrains(session, whole)[track_id])):
-        for window, count in _windows(runs).items():
-            root, _, degree, _ = window[0]
-            for shape, colours in _beginnings(window):
-                tally = tallies[shape, root, degree]
-                tally[in_refrain] += count
-                tally[2] |= colours
-        lines += [
-            {"track_id": track_id, "in_refrain": in_refrain, "position": position, "roots": roots, "degrees": degrees}
-            for position, (roots, degrees) in enumerate(dict.fromkeys(map(_spell_run, runs)))
-        ]
-    rows = [
-        {
-            "shape": shape,
-            "degree": degree,
-            "track_id": track_id,
-            "root": root,
-            "plays": plays,
-            "refrain_plays": inside,
-            "colours": colours,
-        }
-        for (shape, root, degree), (plays, inside, colours) in tallies.items()
-    ]
-    insert_rows(session, Progression, rows)
-    insert_rows(session, ChordLine, lines)
-
-
 def _clip(run: Run, start_s: float, end_s: float) -> Iterator[Step]:
     for step in run:
         if step.end_s > start_s and step.start_s < end_s:
             first_s, last_s = max(step.start_s, start_s), min(step.end_s, end_s)
             if last_s - first_s >= min(_ENOUGH_INSIDE_S, (step.end_s - step.start_s) / 2):
                 yield Step(step.root, step.triad, step.degree, step.colour, first_s, last_s)
-
-
-def _windows(runs: list[Run]) -> Counter[Window]:
-    """The up to LONGEST_SHAPE chords that start at each step."""
-    untimed = [tuple([step[:4] for step in run]) for run in runs]
-    return Counter([run[first : first + LONGEST_SHAPE] for run in untimed for first in range(len(run))])
-
-
-@lru_cache(maxsize=50_000)
-def _beginnings(window: Window) -> list[tuple[int, int]]:
-    """The shape and colours of the window's first chord, of its first two, and so on."""
-    chords, colours = [step[:2] for step in window], [step[3] for step in window]
-    return [(shape_of(chords[:length]), pack_colours(colours[:length])) for length in range(1, len(window) + 1)]
-
-
-def _spell_run(run: Run) -> tuple[str, str]:
-    return "".join(spell(s.root, s.triad) for s in run), "".join(spell(s.degree, s.triad) for s in run)

@@ -8,13 +8,13 @@ from typing import Any
 from sqlalchemy import bindparam, delete, update
 from sqlalchemy.orm import Session
 
+from indexer.chord_index import index_progressions
 from indexer.corrections import reapply
 from indexer.executors import Failed
 from indexer.jobs import FileJob, Outcome, TrackAnalysis
 from indexer.library.encodings import decode_legacy
 from indexer.library.probe import Part
 from indexer.library.tags import tidy
-from indexer.progressions import index_progressions
 from indexer.rows import STORAGE
 from indexer.stages import Recipe
 from indexer.works.candidates import hints_of

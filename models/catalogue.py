@@ -6,15 +6,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import platformdirs
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
-from sqlalchemy.orm import Session
 
 from models.errors import CatalogueError
 from models.postgres import make_postgres_engine
 from models.upgrade import ensure_current_schema
+
+if TYPE_CHECKING:
+    from sqlalchemy.orm import Session
 
 _BUSY_TIMEOUT_S = 60
 # The server has 24 threads, and its background jobs and an index run need connections too.
@@ -28,13 +31,21 @@ class Catalogue:
     """The data folder: the SQLite file, faiss indexes and caches."""
     engine: Engine
 
-    def reading(self) -> Session:
-        """A session that sees one consistent state and never blocks a writer. Use it in a `with`."""
+    def snapshot(self) -> Connection:
+        """A connection that sees one consistent state and never blocks a writer. Use it in a `with`."""
+        return self.engine.connect()
+
+    def reading(self) -> "Session":
+        """The same as an ORM session. The ORM is imported on use, since a search does without it."""
+        from sqlalchemy.orm import Session
+
         return Session(self.engine)
 
     @contextmanager
-    def writing(self) -> Iterator[Session]:
+    def writing(self) -> Iterator["Session"]:
         """One transaction, committed if the block ends without an error."""
+        from sqlalchemy.orm import Session
+
         try:
             with (
                 Session(self.engine.execution_options(writing=True), expire_on_commit=False) as session,

@@ -7,6 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Dialect, LargeBinary, Text, TypeDecorator
 
+LARGEST_ID = 2**31 - 1
+"""PostgreSQL refuses to compare an id with a larger number."""
+
 
 class FilePath(TypeDecorator[str]):
     """A path as text. A byte that is not UTF-8, which no database accepts, is stored as U+10FF00 plus its value."""

@@ -13,12 +13,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import func, select
-from sqlalchemy.orm import Session
+from sqlalchemy import Connection, func, select
 
 from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue
-from models.tables.sounds import SoundVector
+from models.plain_tables import sound_vectors
 
 SPACES = ("texture", "rhythm")
 _FORMAT = 2
@@ -46,19 +45,19 @@ class _Base:
 def refresh_indexes(catalogue: Catalogue) -> None:
     """Bring the files up to date with SQL, and remove those for vector lengths that are gone."""
     wanted = set()
-    with catalogue.reading() as session:
-        kinds = session.execute(select(SoundVector.space, func.length(SoundVector.vector)).distinct()).all()
+    with catalogue.snapshot() as connection:
+        kinds = connection.execute(select(sound_vectors.c.space, func.length(sound_vectors.c.vector)).distinct()).all()
         for space, size_bytes in kinds:
             wanted.add(_path(catalogue, space, size_bytes // 4))
-            _current(catalogue, session, space, size_bytes // 4)
+            _current(catalogue, connection, space, size_bytes // 4)
     for path in set((catalogue.home / "faiss").glob("sound-*.npz")) - wanted:
         with suppress(OSError):
             path.unlink()
 
 
-def squared_distances(catalogue: Catalogue, session: Session, space: str, vector: Vector) -> tuple[Ids, Vector]:
+def squared_distances(catalogue: Catalogue, connection: Connection, space: str, vector: Vector) -> tuple[Ids, Vector]:
     """Every track with a vector of this length in `space`, and its squared distance from `vector`."""
-    base, delta = _current(catalogue, session, space, len(vector))
+    base, delta = _current(catalogue, connection, space, len(vector))
     _, distances, places = base.index.range_search(vector[None], float(np.finfo(np.float32).max))
     track_ids = base.track_ids[places]
     kept = ~np.isin(track_ids, _ids(delta))
@@ -74,49 +73,55 @@ def _path(catalogue: Catalogue, space: str, dimensions: int) -> Path:
     return catalogue.home / "faiss" / f"sound-{space}-{dimensions}.npz"
 
 
-def _current(catalogue: Catalogue, session: Session, space: str, dimensions: int) -> tuple[_Base, dict[int, Vector]]:
+def _current(
+    catalogue: Catalogue, connection: Connection, space: str, dimensions: int
+) -> tuple[_Base, dict[int, Vector]]:
     path = _path(catalogue, space, dimensions)
     base = _load(path)
-    if base and base.index.d == dimensions and base.witness == _witness(session, space, base.highest_id):
-        newer = select(SoundVector.track_id, SoundVector.vector).where(
-            SoundVector.space == space, SoundVector.id > base.highest_id
+    if base and base.index.d == dimensions and base.witness == _witness(connection, space, base.highest_id):
+        newer = select(sound_vectors.c.track_id, sound_vectors.c.vector).where(
+            sound_vectors.c.space == space, sound_vectors.c.id > base.highest_id
         )
-        delta = {row.track_id: row.vector for row in session.execute(newer.limit(_LARGEST_DELTA + 1))}
+        delta = {row.track_id: row.vector for row in connection.execute(newer.limit(_LARGEST_DELTA + 1))}
         known = np.concatenate([base.track_ids, base.other_ids])
         expected = len(known) + np.count_nonzero(~np.isin(_ids(delta), known, kind="table"))
-        stored = session.scalar(select(func.count()).where(SoundVector.space == space))
+        stored = connection.scalar(select(func.count()).where(sound_vectors.c.space == space))
         if len(delta) <= _LARGEST_DELTA and stored == expected:
             return base, delta
-    base = _build(session, space, dimensions)
+    base = _build(connection, space, dimensions)
     _save(base, path)
     return base, {}
 
 
-def _witness(session: Session, space: str, highest_id: int) -> int:
-    rows = session.execute(
-        select(SoundVector.id, SoundVector.track_id, SoundVector.vector)
-        .where(SoundVector.space == space, SoundVector.id <= highest_id)
-        .order_by(SoundVector.id.desc())
+def _witness(connection: Connection, space: str, highest_id: int) -> int:
+    rows = connection.execute(
+        select(sound_vectors.c.id, sound_vectors.c.track_id, sound_vectors.c.vector)
+        .where(sound_vectors.c.space == space, sound_vectors.c.id <= highest_id)
+        .order_by(sound_vectors.c.id.desc())
         .limit(_WITNESS_ROWS)
     )
     return zlib.crc32(b"".join(b"%d %d " % (row_id, track_id) + vector.tobytes() for row_id, track_id, vector in rows))
 
 
-def _build(session: Session, space: str, dimensions: int) -> _Base:
+def _build(connection: Connection, space: str, dimensions: int) -> _Base:
     import faiss
 
     index = faiss.IndexFlatL2(dimensions)
     track_ids: list[int] = []
     other_ids: list[int] = []
     highest_id = 0
-    rows = select(SoundVector.id, SoundVector.track_id, SoundVector.vector).where(SoundVector.space == space)
-    for batch in session.execute(rows.order_by(SoundVector.id).execution_options(yield_per=_BATCH_ROWS)).partitions():
+    rows = select(sound_vectors.c.id, sound_vectors.c.track_id, sound_vectors.c.vector).where(
+        sound_vectors.c.space == space
+    )
+    for batch in connection.execute(
+        rows.order_by(sound_vectors.c.id).execution_options(yield_per=_BATCH_ROWS)
+    ).partitions():
         fitting = {track_id: vector for _, track_id, vector in batch if len(vector) == dimensions}
         index.add(np.array(list(fitting.values()), np.float32).reshape(-1, dimensions))
         track_ids += fitting
         other_ids += (track_id for _, track_id, _ in batch if track_id not in fitting)
         highest_id = batch[-1].id
-    return _Base(index, _ids(track_ids), _ids(other_ids), highest_id, _witness(session, space, highest_id))
+    return _Base(index, _ids(track_ids), _ids(other_ids), highest_id, _witness(connection, space, highest_id))
 
 
 def _ids(values: Iterable[int]) -> Ids:

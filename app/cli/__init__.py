@@ -1,8 +1,10 @@
 """The `sabi` command. Each subcommand is the `command` of the module with its name."""
 
+import atexit
 import errno
 import gc
 import io
+import os
 import sys
 from importlib import import_module
 from typing import Any
@@ -60,7 +62,11 @@ def sabi() -> None:
 
 def main() -> None:
     # At the default threshold, collections slow every start-up and stall a page now and then.
-    gc.set_threshold(50_000)
+    gc.set_threshold(100_000)
+    # Taking every module apart at the exit would add a fifth to the time of a search.
+    atexit.register(gc.freeze)
+    # No matrix here is large, and idle BLAS threads spin on the cores that the workers need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A console in a legacy code page should show "?" for a title that it cannot spell, not stop.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

@@ -9,7 +9,7 @@ import click
 from app.cli.output import counted, json_option, plain, print_json
 from app.clock import clock
 from app.search import search
-from app.search.guidance import as_chord_query
+from app.search.notation import as_chord_query
 from app.search.ordering import ORDERS
 from app.search.playlist import m3u
 from models.catalogue import open_catalogue

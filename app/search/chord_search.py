@@ -5,12 +5,11 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, and_, case, exists, literal, or_, select
-from sqlalchemy.orm import Session
+from sqlalchemy import ColumnElement, Connection, Select, and_, case, exists, literal, or_, select
 
-from app.search.query import Chords, Reading, Wanted
+from app.search.query import FULL_SCORE, Chords, Reading, Wanted
 from indexer.progressions import LONGEST_SHAPE, TRIADS, Run, inside_refrains, pack_colours, read_runs, shape_of, spell
-from models.tables import ChordLine, Progression
+from models.plain_tables import chord_lines, progressions
 
 
 class Place(NamedTuple):
@@ -25,40 +24,40 @@ class Place(NamedTuple):
 def tracks_playing(term: Chords) -> Select[*tuple[Any, ...]]:
     """Track ids and scores, of which a track's best counts. The typed key outweighs sevenths, and those the plays."""
     window = _lookup_window(term.readings[0])
-    place = Progression.degree if term.by_degree else Progression.root
-    plays = Progression.refrain_plays if term.in_refrain else Progression.plays
+    place = progressions.c.degree if term.by_degree else progressions.c.root
+    plays = progressions.c.refrain_plays if term.in_refrain else progressions.c.plays
     readings = {_first(reading[window]).place: reading for reading in term.readings}
     shapes = {start: _shapes(reading[window]) for start, reading in readings.items()}
     conditions: list[ColumnElement[bool]] = []
     if term.by_degree:
-        conditions.append(or_(*(and_(place == start, Progression.shape.in_(own)) for start, own in shapes.items())))
+        conditions.append(or_(*(and_(place == start, progressions.c.shape.in_(own)) for start, own in shapes.items())))
     else:
-        conditions.append(Progression.shape.in_(sorted(set().union(*shapes.values()))))
+        conditions.append(progressions.c.shape.in_(sorted(set().union(*shapes.values()))))
         if len(readings) == 1:
             conditions.append(place.in_(readings))
     if term.in_refrain:
         conditions.append(plays > 0)
     if any(reading[window] != reading for reading in term.readings):
         patterns = {start: f"%{''.join(map(_spell, reading))}%" for start, reading in readings.items()}
-        line = ChordLine.degrees if term.by_degree else ChordLine.roots
+        line = chord_lines.c.degrees if term.by_degree else chord_lines.c.roots
         conditions.append(
             exists().where(
-                ChordLine.track_id == Progression.track_id,
-                ChordLine.in_refrain == term.in_refrain,
+                chord_lines.c.track_id == progressions.c.track_id,
+                chord_lines.c.in_refrain == term.in_refrain,
                 line.like(case(patterns, value=place)),
             )
         )
     colours = pack_colours(chord.colour if chord else 0 for chord in term.readings[0][window])
-    in_key = literal(0.5) if term.by_degree else case((place == next(iter(readings)), 0.5), else_=0.0)
-    coloured = case((Progression.colours.bitwise_and(colours) == colours, 0.25), else_=0.0) if colours else 0.25
-    # In whole ten-thousandths, so that both engines round alike.
-    return select(Progression.track_id, in_key + coloured + 2500 * plays // (plays + 4) / 10000.0).where(*conditions)
+    half, quarter = FULL_SCORE // 2, FULL_SCORE // 4
+    in_key = literal(half) if term.by_degree else case((place == next(iter(readings)), half), else_=0)
+    coloured = case((progressions.c.colours.bitwise_and(colours) == colours, quarter), else_=0) if colours else quarter
+    return select(progressions.c.track_id, in_key + coloured + quarter * plays // (plays + 4)).where(*conditions)
 
 
-def places_in(session: Session, track_ids: Collection[int], term: Chords) -> dict[int, list[Place]]:
-    runs = read_runs(session, track_ids)
+def places_in(connection: Connection, track_ids: Collection[int], term: Chords) -> dict[int, list[Place]]:
+    runs = read_runs(connection, track_ids)
     if term.in_refrain:
-        runs = inside_refrains(session, runs)
+        runs = inside_refrains(connection, runs)
     return {track_id: sorted(place for run in own for place in _places(run, term)) for track_id, own in runs.items()}
 
 

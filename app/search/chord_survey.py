@@ -10,8 +10,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from sqlalchemy import Engine, func, select
-from sqlalchemy.orm import Session
+from sqlalchemy import Connection, Engine, func, select
 
 from app.search.chord_text import ChordText, read_chord_text
 from app.search.continuations import Counted, Survey, survey_of
@@ -23,7 +22,7 @@ from models.tables.progressions import ChordIndexStamp
 
 # Above this, reading the library again takes long enough to notice, so it happens behind the answer.
 _MOST_CHORDS_AWAITED = 250_000
-_ARRAYS = ("roots", "degrees", "line_starts", "line_recordings")
+_ARRAYS = ("roots", "degrees", "borders")
 
 
 class _Stamped(NamedTuple):
@@ -46,8 +45,8 @@ def chord_survey(catalogue: Catalogue, in_refrain: bool) -> Survey:
     kept = slot.kept
     if kept is None or not _is_large(kept.survey):
         return _renew(catalogue, in_refrain)
-    with catalogue.reading() as session:
-        if kept.stamp != _stamp(session) and not slot.renewing.locked():
+    with catalogue.snapshot() as connection:
+        if kept.stamp != _stamp(connection) and not slot.renewing.locked():
             threading.Thread(target=_renew, args=(catalogue, in_refrain), daemon=True).start()
     return kept.survey
 
@@ -69,19 +68,19 @@ def _is_large(survey: Survey) -> bool:
 
 def _renew(catalogue: Catalogue, in_refrain: bool) -> Survey:
     slot = _slot(catalogue, in_refrain)
-    with slot.renewing, catalogue.reading() as session:
-        stamp = _stamp(session)
+    with slot.renewing, catalogue.snapshot() as connection:
+        stamp = _stamp(connection)
         if slot.kept is None or slot.kept.stamp != stamp:
-            slot.kept = _Stamped(stamp, survey_of(read_chord_text(session, in_refrain)))
+            slot.kept = _Stamped(stamp, survey_of(read_chord_text(connection, in_refrain)))
             _save(slot.kept, _path(catalogue, in_refrain))
         return slot.kept.survey
 
 
-def _stamp(session: Session) -> str:
+def _stamp(connection: Connection) -> str:
     """Changes when chords are indexed, or a track is forgotten, goes missing, returns or becomes a copy."""
-    states = zlib.crc32(np.sort(np.concatenate([-missing_ids(session), *copies(session)])).tobytes())
-    tracks = session.scalar(select(func.count()).select_from(Track))
-    return f"{session.scalar(select(ChordIndexStamp.stamp))} {tracks} {states}"
+    states = zlib.crc32(np.sort(np.concatenate([-missing_ids(connection), *copies(connection)])).tobytes())
+    tracks = connection.scalar(select(func.count()).select_from(Track))
+    return f"{connection.scalar(select(ChordIndexStamp.stamp))} {tracks} {states}"
 
 
 def _path(catalogue: Catalogue, in_refrain: bool) -> Path:
@@ -91,7 +90,7 @@ def _path(catalogue: Catalogue, in_refrain: bool) -> Path:
 def _save(kept: _Stamped, path: Path) -> None:
     stamp, survey = kept
     if _is_large(survey):
-        facts = json.dumps([stamp, survey.text.recording_count, survey.first, survey.commonest])
+        facts = json.dumps([stamp, survey.first, survey.commonest])
         arrays = {name: getattr(survey.text, name) for name in _ARRAYS}
         save_archive(path, {"facts": facts, "after_triads": survey.after_triads, **arrays})
     else:
@@ -103,7 +102,7 @@ def _load(path: Path) -> _Stamped | None:
     if (stored := load_archive(path, "facts", "after_triads", *_ARRAYS)) is None:
         return None
     facts, after_triads, *arrays = stored
-    stamp, recording_count, *lists = json.loads(facts.item())
-    text = ChordText(**dict(zip(_ARRAYS, arrays, strict=True)), recording_count=recording_count)
+    stamp, *lists = json.loads(facts.item())
+    text = ChordText(*arrays)
     first, commonest = ([Counted(*pair) for pair in pairs] for pairs in lists)
     return _Stamped(stamp, Survey(text, first, commonest, after_triads))

@@ -1,22 +1,24 @@
 """Every chord line of the library as one array, a byte to a chord, for counts that touch most tracks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import false, func, select
-from sqlalchemy.orm import Session
+from sqlalchemy import Connection, func, select
 
 from app.search.notation import MOST_CHORDS
+from app.search.packed import copies, missing_ids
 from app.search.query import Reading
 from indexer.progressions import TRIADS, UNKNOWN_DEGREE
-from models.tables import ChordLine, Track
+from models.plain_tables import chord_lines
 
 KEYED_CODES = UNKNOWN_DEGREE * len(TRIADS)
 _NEVER, _END = 254, 255
 # Spelled as a line spells a chord, with a letter after those of the degrees.
 _END_SPELLING = "z0"
+# The work on this many stays in the processor's cache, and its memory does not grow with the library.
+_RECORDINGS_PER_PART = 4096
 
 Codes = NDArray[np.uint8]
 Places = NDArray[np.intp]
@@ -28,54 +30,82 @@ def code_of(place: int, triad: int) -> int:
 
 @dataclass(frozen=True)
 class ChordText:
+    """Each line is followed by an end mark, and the last by enough codes for the longest progression."""
+
     roots: Codes
     degrees: Codes
-    line_starts: Places
-    """With the end of the last line at the end."""
-    line_recordings: NDArray[np.int32]
-    """Numbered from 0. Copies share a number, and missing tracks have no lines."""
-    recording_count: int
+    borders: Places
+    """Where each recording starts, and the last ends. Copies are one recording, and missing tracks have no lines."""
 
-    def recordings_at(self, places: Places) -> NDArray[np.int32]:
+    @property
+    def recording_count(self) -> int:
+        return len(self.borders) - 1
+
+    def recordings_at(self, places: Places) -> Places:
         """`places` must be in order."""
-        return np.repeat(self.line_recordings, np.diff(np.searchsorted(places, self.line_starts)))
+        return np.repeat(np.arange(self.recording_count), np.diff(np.searchsorted(places, self.borders)))
+
+    def parts(self) -> Iterator["ChordText"]:
+        """At least one, and no recording is in two."""
+        for first in range(0, max(self.recording_count, 1), _RECORDINGS_PER_PART):
+            borders = self.borders[first : first + _RECORDINGS_PER_PART + 1]
+            codes = slice(borders[0], borders[-1] + MOST_CHORDS)
+            yield ChordText(self.roots[codes], self.degrees[codes], borders - borders[0])
 
 
-def read_chord_text(session: Session, in_refrain: bool) -> ChordText:
-    rows = session.execute(
-        select(func.coalesce(Track.copy_of, Track.id), ChordLine.roots, ChordLine.degrees)
-        .join_from(ChordLine, Track)
-        .where(Track.missing == false(), ChordLine.in_refrain == in_refrain)
-    ).all()
-    recordings, numbers = np.unique(np.array([row[0] for row in rows], np.int64), return_inverse=True)
-    starts = np.cumsum([0, *(len(row[1]) // 2 + 1 for row in rows)])
-    roots, degrees = _encode([row.roots for row in rows]), _encode([row.degrees for row in rows])
-    return ChordText(roots, degrees, starts, numbers.astype(np.int32), len(recordings))
-
-
-def starts_of(codes: Codes, readings: Sequence[Reading]) -> Places:
-    """Where any of `readings` begins. They are transpositions of one another, so one chord tells which it is."""
-    lead, *others = (offset for offset, chord in enumerate(readings[0]) if chord)
-    expected = np.full((len(readings[0]), 256), _NEVER, np.uint8)
-    for reading in readings:
-        spelled = [code_of(chord.place, chord.triad) if chord else _NEVER for chord in reading]
-        expected[:, spelled[lead]] = spelled
-    size = len(codes) - MOST_CHORDS
-    second = others.pop(0) if others else lead
-    # Over the whole text, translating bytes is several times faster than indexing an array.
-    wanted = np.frombuffer(codes[lead : lead + size].tobytes().translate(expected[second].tobytes()), np.uint8)
-    starts = np.flatnonzero(wanted == codes[second : second + size])
-    for offset in others:
-        starts = starts[expected[offset].take(codes[lead:].take(starts)) == codes[offset:].take(starts)]
-    for offset, chord in enumerate(readings[0]):
-        if chord is None:
-            starts = starts[codes[offset:].take(starts) != _END]
-    return starts
+def read_chord_text(connection: Connection, in_refrain: bool) -> ChordText:
+    missing = set(missing_ids(connection).tolist())
+    original_of = dict(zip(*(ids.tolist() for ids in copies(connection)), strict=True))
+    joined = (func.aggregate_strings(chord_lines.c[name], _END_SPELLING) for name in ("roots", "degrees"))
+    by_track = select(chord_lines.c.track_id, *joined).where(chord_lines.c.in_refrain == in_refrain)
+    rows = sorted(
+        (original_of.get(track_id, track_id), roots, degrees)
+        for track_id, roots, degrees in connection.execute(by_track.group_by(chord_lines.c.track_id))
+        if track_id not in missing
+    )
+    starts = np.cumsum([0, *(len(roots) // 2 + 1 for _, roots, _ in rows)])
+    borders = starts[np.flatnonzero(np.diff([-1, *(recording for recording, _, _ in rows), -2]))]
+    return ChordText(_encode([row[1] for row in rows]), _encode([row[2] for row in rows]), borders)
 
 
 def _encode(lines: list[str]) -> Codes:
-    """Each line is followed by an end mark, and the last by enough of them for the longest progression."""
-    spelled = np.frombuffer((_END_SPELLING.join([*lines, ""]) + _END_SPELLING * MOST_CHORDS).encode(), np.uint8)
-    codes = ((spelled[::2] - ord("a")) * len(TRIADS) + spelled[1::2] - ord("0")).astype(np.uint8)
+    spelled = np.frombuffer(_END_SPELLING.join([*lines, _END_SPELLING * MOST_CHORDS]).encode(), np.uint8)
+    codes = ((spelled[::2] - ord("a")) * len(TRIADS) + spelled[1::2] - ord("0")).astype(np.uint8, copy=False)
     codes[spelled[::2] == ord(_END_SPELLING[0])] = _END
     return codes
+
+
+class Pattern:
+    """Readings that are transpositions of one another, so that one chord tells which of them is played."""
+
+    def __init__(self, readings: Sequence[Reading]) -> None:
+        self.length = len(readings[0])
+        self.lead, *self._others = (offset for offset, chord in enumerate(readings[0]) if chord)
+        self._open = [offset for offset, chord in enumerate(readings[0]) if chord is None]
+        spelled = np.array(
+            [[code_of(chord.place, chord.triad) if chord else _NEVER for chord in reading] for reading in readings],
+            np.uint8,
+        )
+        self._leads = spelled[:, self.lead]
+        self._gaps = np.unique(spelled[:, self._others[0]] - self._leads) if self._others else None
+        self._expected = np.full((self.length, 256), _NEVER, np.uint8)
+        self._expected[:, self._leads] = spelled.T
+
+    def starts_in(self, codes: Codes) -> Places:
+        starts = np.flatnonzero(self._likely(codes))
+        for offset in self._others:
+            starts = starts[self._expected[offset].take(codes[self.lead :].take(starts)) == codes[offset:].take(starts)]
+        for offset in self._open:
+            starts = starts[codes[offset:].take(starts) != _END]
+        return starts
+
+    def _likely(self, codes: Codes) -> NDArray[np.bool_]:
+        """The one pass over the whole text only compares bytes, which is many times as fast as looking them up."""
+        size = len(codes) - MOST_CHORDS
+        leads = codes[self.lead :][:size]
+        if self._gaps is None:
+            return np.any([leads == code for code in self._leads], axis=0)
+        gaps = codes[self._others[0] :][:size] - leads
+        if len(self._leads) == 1:
+            return (gaps == self._gaps[0]) & (leads == self._leads[0])
+        return np.any([gaps == gap for gap in self._gaps], axis=0)

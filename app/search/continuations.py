@@ -1,22 +1,26 @@
 """Which chords come next, and the commonest progressions. A count is the number of results that a search gives."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.search.chord_names import name_of, numeral_of, words_of
-from app.search.chord_text import KEYED_CODES, ChordText, Places, code_of, starts_of
+from app.search.chord_text import KEYED_CODES, ChordText, Pattern, Places, code_of
 from app.search.notation import MOST_CHORDS, read_chords
-from app.search.query import Chords, Reading
+from app.search.query import Chords
 from indexer.analysis.harmony import Key
 from indexer.progressions import MINOR_DEGREES, TRIADS
 
 _COMMONEST = 12
 _CANDIDATES = 400
 _ROOT_CODES = 12 * len(TRIADS)
+
+Played = NDArray[np.uint8]
+"""A row for each code, with a bit for each recording."""
 
 
 class Counted(NamedTuple):
@@ -36,8 +40,12 @@ class Survey:
 
 
 def survey_of(text: ChordText) -> Survey:
+    def every_degree(part: ChordText) -> Iterable[tuple[Places, NDArray[Any]]]:
+        yield np.arange(part.borders[-1]), part.degrees[: part.borders[-1]]
+
     after_triads = np.array([_count_roots(text, read_chords(f"C{triad}")) for triad in TRIADS])
-    return Survey(text, _first_chords(text), _commonest_progressions(text), after_triads)
+    first = _count_numerals(_played(text, KEYED_CODES, every_degree))
+    return Survey(text, first, _commonest_progressions(text), after_triads)
 
 
 def next_chords(survey: Survey, term: Chords, key: Key) -> list[Counted]:
@@ -46,45 +54,56 @@ def next_chords(survey: Survey, term: Chords, key: Key) -> list[Counted]:
         return []
     if not term.by_degree:
         return _next_names(survey, term, key)
-    text = survey.text
-    played = np.zeros((256, text.recording_count), bool)
-    for reading in term.readings:
-        starts = starts_of(text.degrees, [reading])
-        played[text.degrees[len(reading) :].take(starts), text.recordings_at(starts)] = True
-    # In one mode, two spellings can be the same chord, which a search would take as held.
     last = words_of(term)[-1]
-    return [
-        counted
-        for counted in _count_numerals(played)
-        if all(len(reading) == 2 for reading in read_chords(f"{last} {counted.chords}").readings)
-    ]
+    following = _count_numerals(_degrees_after(survey.text, term))
+    return [counted for counted in following if _is_a_change(last, counted.chords)]
 
 
-def _first_chords(text: ChordText) -> list[Counted]:
-    """The degrees that a progression can start on."""
-    played = np.zeros((256, text.recording_count), bool)
-    places = np.flatnonzero(text.degrees < KEYED_CODES)
-    played[text.degrees[places], text.recordings_at(places)] = True
-    return _count_numerals(played)
+def _played(text: ChordText, codes: int, find: Callable[[ChordText], Iterable[tuple[Places, NDArray[Any]]]]) -> Played:
+    """`find` gives places and their codes. All codes from `codes` on share an extra, last row."""
+    parts = []
+    for part in text.parts():
+        flags = np.zeros((codes + 1, part.recording_count), bool)
+        for places, found in find(part):
+            flags[np.minimum(found, codes), part.recordings_at(places)] = True
+        parts.append(np.packbits(flags, axis=1))
+    return np.hstack(parts)
+
+
+def _degrees_after(text: ChordText, term: Chords) -> Played:
+    patterns = [Pattern([reading]) for reading in term.readings]
+
+    def following(part: ChordText) -> Iterable[tuple[Places, NDArray[Any]]]:
+        for pattern in patterns:
+            starts = pattern.starts_in(part.degrees)
+            yield starts, part.degrees[pattern.length :].take(starts)
+
+    return _played(text, KEYED_CODES, following)
 
 
 def _commonest_progressions(text: ChordText) -> list[Counted]:
     """Four degrees, at least three of them different. A loop is listed once, wherever it is entered."""
-    first, second, third, fourth = (text.degrees[offset : len(text.degrees) - 3 + offset] for offset in range(4))
-    keyed = (first < KEYED_CODES) & (second < KEYED_CODES) & (third < KEYED_CODES) & (fourth < KEYED_CODES)
-    places = np.flatnonzero(keyed & ((first != third) | (second != fourth)))
-    plays = text.recordings_at(places).astype(np.int64)
-    for codes in (first, second, third, fourth):
-        plays <<= 8
-        plays |= codes[places]
-    plays.sort()
-    windows, counts = np.unique(plays[np.diff(plays, prepend=-1) != 0].astype(np.uint32), return_counts=True)
+    windows, counts = np.unique(np.concatenate([_windows(part) for part in text.parts()]), return_counts=True)
     loops: dict[tuple[str, ...], str] = {}
     for window in windows[np.argsort(-counts, kind="stable")[:_CANDIDATES]].tolist():
         words = [_numeral(code) for code in window.to_bytes(4, "big")]
         if len(loops) < _COMMONEST:
             loops.setdefault(min(tuple(words[turn:] + words[:turn]) for turn in range(4)), " ".join(words))
-    return _ranked([Counted(typed, _tracks_with(text, read_chords(typed).readings)) for typed in loops.values()])
+    plays = {typed: _degrees_after(text, read_chords(typed)) for typed in loops.values()}
+    return _ranked([Counted(typed, _count(np.bitwise_or.reduce(played))) for typed, played in plays.items()])
+
+
+def _windows(text: ChordText) -> NDArray[np.uint32]:
+    """The progressions of each recording, once each, a byte to a degree."""
+    first, second, third, fourth = (text.degrees[offset:][: text.borders[-1]] for offset in range(4))
+    keyed = (first < KEYED_CODES) & (second < KEYED_CODES) & (third < KEYED_CODES) & (fourth < KEYED_CODES)
+    places = np.flatnonzero(keyed & ((first != third) | (second != fourth)))
+    plays = text.recordings_at(places).astype(np.int64)
+    for codes in (first, second, third, fourth):
+        plays <<= 8
+        plays |= codes.take(places)
+    plays.sort()
+    return plays[np.diff(plays, prepend=-1) != 0].astype(np.uint32)
 
 
 def _next_names(survey: Survey, term: Chords, key: Key) -> list[Counted]:
@@ -99,43 +118,51 @@ def _next_names(survey: Survey, term: Chords, key: Key) -> list[Counted]:
 
 def _count_roots(text: ChordText, term: Chords) -> list[int]:
     """For each code in the typed key, the recordings in which it follows `term`."""
-    starts = starts_of(text.roots, term.readings)
-    lead, chord = next((offset, chord) for offset, chord in enumerate(term.readings[0]) if chord)
-    # For each chord at `lead` and each chord that follows: the latter, moved back to the typed key.
-    lead_code, code = np.ogrid[:256, :256]
-    moved = (code + (chord.place - lead_code // len(TRIADS)) * len(TRIADS)) % _ROOT_CODES
+    pattern = Pattern(term.readings)
+    typed_root = next(chord.place for chord in term.readings[0] if chord)
+    # For each lead chord and each chord that follows: the latter, moved back to the typed key.
+    lead_code, code = np.ogrid[:_ROOT_CODES, :256]
+    moved = (code + (typed_root - lead_code // len(TRIADS)) * len(TRIADS)) % _ROOT_CODES
     in_typed_key = np.where(code < _ROOT_CODES, moved, _ROOT_CODES).astype(np.uint8)
-    following = in_typed_key[text.roots[lead:].take(starts), text.roots[len(term.readings[0]) :].take(starts)]
-    played = np.zeros((_ROOT_CODES + 1, text.recording_count), bool)
-    played[following, text.recordings_at(starts)] = True
-    return [_count(row) for row in played[:-1]]
+
+    def following(part: ChordText) -> Iterable[tuple[Places, NDArray[Any]]]:
+        starts = pattern.starts_in(part.roots)
+        leads = part.roots[pattern.lead :].take(starts).astype(np.intp)
+        yield starts, in_typed_key.take(leads * 256 + part.roots[pattern.length :].take(starts))
+
+    return [_count(row) for row in _played(text, _ROOT_CODES, following)[:-1]]
 
 
-def _count_numerals(played: NDArray[np.bool_]) -> list[Counted]:
-    """`played` tells, for each code, the recordings that have it. A numeral finds its chord in both modes."""
+def _count_numerals(played: Played) -> list[Counted]:
+    """A numeral finds its chord in both modes."""
     found = {}
     for code in np.flatnonzero(played[:KEYED_CODES].any(axis=1)).tolist():
-        numeral = _numeral(code)
-        major, minor = (code_of(*chord[:2]) for (chord,) in read_chords(numeral).readings if chord)
+        major, minor = _codes_found_by(_numeral(code))
         one_chord = minor - major == code_of(MINOR_DEGREES, 0)
         # VI finds a minor key's bVI too, and is not offered when that is most of what it would find.
         if one_chord or _count(played[code]) >= _count(played[major + minor - code]):
-            found[numeral] = _count(played[major] | played[minor])
+            found[_numeral(code)] = _count(played[major] | played[minor])
     return _ranked([Counted(*item) for item in found.items()])
 
 
-def _tracks_with(text: ChordText, readings: Sequence[Reading]) -> int:
-    starts: Places = np.sort(np.concatenate([starts_of(text.degrees, [reading]) for reading in readings]))
-    return len(np.unique(text.recordings_at(starts)))
-
-
+@cache
 def _numeral(code: int) -> str:
     degree, triad = divmod(code, len(TRIADS))
     return numeral_of(degree, TRIADS[triad])
 
 
-def _count(flags: NDArray[np.bool_]) -> int:
-    return int(np.count_nonzero(flags))
+@cache
+def _codes_found_by(numeral: str) -> list[int]:
+    return [code_of(*chord[:2]) for (chord,) in read_chords(numeral).readings if chord]
+
+
+def _is_a_change(last: str, numeral: str) -> bool:
+    """In one mode, two spellings can be the same chord, which a search would take as held."""
+    return all(len(reading) == 2 for reading in read_chords(f"{last} {numeral}").readings)
+
+
+def _count(bits: Played) -> int:
+    return int(np.bitwise_count(bits).sum())
 
 
 def _ranked(counts: list[Counted]) -> list[Counted]:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import select
+from sqlalchemy import Connection, select
 from sqlalchemy.orm import Session
 
 from app.search.matching import matching_tracks
-from app.search.notation import NotationError, read_chords
+from app.search.notation import as_chord_query
 from app.search.query import Like, Term
 from app.search.ranking import fold_copies
 from indexer.analysis.harmony import ROOT_NAMES, Key
@@ -54,7 +54,7 @@ def example_queries(session: Session) -> list[str]:
     track, scores = max(rows, key=lambda row: row[1].bright + row[1].up_tempo)
     moods = [mood for mood in ("bright", "up-tempo", *MOODS) if getattr(scores, scores.column_name(mood)) >= 0.5]
     examples = [", ".join(list(dict.fromkeys(moods))[:2])]
-    if run := max(read_runs(session, [track.id])[track.id], key=len, default=None):
+    if run := max(read_runs(session.connection(), [track.id])[track.id], key=len, default=None):
         symbols = [ROOT_NAMES[step.root] + _SYMBOLS.get(TRIADS[step.triad], TRIADS[step.triad]) for step in run]
         windows = [tuple(symbols[first : first + 4]) for first in range(max(1, len(symbols) - 3))]
         examples.append(f'chords:"{" ".join(max(windows, key=lambda w: (len(set(w)), windows.count(w))))}"')
@@ -102,23 +102,15 @@ def _names(session: Session, head: str, typed: str) -> Iterator[Suggestion]:
                 yield Suggestion(f'{head}{field}:"{stretch.strip()[:200]}"', value, field)
 
 
-def as_chord_query(text: str) -> str | None:
-    """The query that was probably meant, if `text` is a bare progression."""
-    try:
-        return f'chords:"{text.strip()}"' if len(read_chords(text).readings[0]) > 1 else None
-    except NotationError:
-        return None
-
-
-def find_culprit(session: Session, terms: Sequence[Term]) -> Culprit | None:
+def find_culprit(connection: Connection, terms: Sequence[Term]) -> Culprit | None:
     """The term that left nothing: one that no track passes, or else the first to empty what the others kept."""
     filters = [term for term in terms if not isinstance(term, Like)]
     for term in filters:
-        if not len(matching_tracks(session, [term]).track_ids):
+        if not len(matching_tracks(connection, [term]).track_ids):
             return Culprit(term, None)
     before = 0
     for count, term in enumerate(filters, 1):
-        if not (left := len(fold_copies(matching_tracks(session, filters[:count])).track_ids)):
+        if not (left := len(fold_copies(matching_tracks(connection, filters[:count])).track_ids)):
             return Culprit(term, before)
         before = left
     return next((Culprit(term, before or None) for term in terms if isinstance(term, Like)), None)

@@ -149,3 +149,11 @@ def read_range(field: str, text: str) -> Range:
     if low is not None and high is not None and low > high:
         raise NotationError("This range ends before it starts.")
     return Range(field, low, high)
+
+
+def as_chord_query(text: str) -> str | None:
+    """The query that was probably meant, if `text` is a bare progression."""
+    try:
+        return f'chords:"{text.strip()}"' if len(read_chords(text).readings[0]) > 1 else None
+    except NotationError:
+        return None

@@ -6,6 +6,10 @@ from typing import NamedTuple
 from indexer.analysis.harmony import Key
 from models.errors import SabiError
 
+TAGS = ("title", "artist", "album", "composer", "genre")
+FULL_SCORE = 10_000
+"""What one term can give a track, in the whole numbers that SQL adds up."""
+
 
 class QueryError(SabiError):
     """A query that cannot be run as it stands."""
@@ -30,6 +34,10 @@ class Mood(Term):
     name: str
     opposite: str | None = None
     """The word that was typed, if it asks for a low score: `sad` for bright."""
+
+    @property
+    def column(self) -> str:
+        return self.name.replace("-", "_")
 
 
 @dataclass(frozen=True)

@@ -4,38 +4,38 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import select
-from sqlalchemy.orm import Session
+from sqlalchemy import Connection, select
 
 from app.search.matching import Hits
 from app.search.ordering import first_in_order
 from app.search.query import Like, QueryError
 from models.catalogue import Catalogue
+from models.column_types import LARGEST_ID
 from models.errors import NotFoundError
-from models.tables import SoundVector, Track
+from models.plain_tables import sound_vectors, tracks
 from models.vector_index import SPACES, squared_distances
 
 # The mean squared distance between two tracks in any one space; it stands in for a vector that is absent.
 _TYPICAL_DISTANCE = 2.0
-_LARGEST_ID = 2**31 - 1
 
 
-def by_likeness(catalogue: Catalogue, session: Session, hits: Hits, like: Like) -> Hits:
+def by_likeness(catalogue: Catalogue, connection: Connection, hits: Hits, like: Like) -> Hits:
     """Score `hits` by their nearness to a track, leaving out that track and its copies."""
-    seed = session.get(Track, like.track_id) if 0 < like.track_id <= _LARGEST_ID else None
+    asked = select(tracks.c.id, tracks.c.copy_of).where(tracks.c.id == like.track_id)
+    seed = connection.execute(asked).first() if 0 < like.track_id <= LARGEST_ID else None
     if seed is None:
         raise NotFoundError(f"There is no track {like.track_id}.")
     spaces = SPACES if like.by == "both" else (like.by,)
-    vectors = session.execute(
-        select(SoundVector.space, SoundVector.vector).where(
-            SoundVector.track_id == seed.id, SoundVector.space.in_(spaces)
+    vectors = connection.execute(
+        select(sound_vectors.c.space, sound_vectors.c.vector).where(
+            sound_vectors.c.track_id == seed.id, sound_vectors.c.space.in_(spaces)
         )
     ).all()
     if not vectors:
         raise QueryError(f"Track {seed.id} has no {' or '.join(spaces)} to compare: it is silent or not yet analysed.")
     total, compared = np.zeros(len(hits.track_ids)), np.zeros(len(hits.track_ids), bool)
     for space, vector in vectors:
-        track_ids, distances = squared_distances(catalogue, session, space, vector)
+        track_ids, distances = squared_distances(catalogue, connection, space, vector)
         by_id = np.full(max(track_ids.max(initial=0), hits.track_ids.max(initial=0)) + 1, np.nan)
         by_id[track_ids] = distances
         found = by_id[hits.track_ids]
@@ -55,13 +55,13 @@ def fold_copies(hits: Hits) -> Hits:
     return hits.only(kept)
 
 
-def page_of(session: Session, hits: Hits, offset: int, limit: int, sort: str | None) -> list[tuple[int, float]]:
+def page_of(connection: Connection, hits: Hits, offset: int, limit: int, sort: str | None) -> list[tuple[int, float]]:
     """Ids and scores, best first unless sorted. Equal scores go by path, which keeps albums together and in order."""
     end = min(offset + limit, len(hits.scores))
     if offset >= end:
         return []
     if sort:
-        ids = first_in_order(session, hits.track_ids, end, sort)[offset:]
+        ids = first_in_order(connection, hits.track_ids, end, sort)[offset:]
         on_page = hits.only(np.isin(hits.track_ids, ids))
         score_of = dict(zip(on_page.track_ids.tolist(), on_page.scores.tolist(), strict=True))
         return [(track_id, score_of[track_id]) for track_id in ids]
@@ -69,9 +69,9 @@ def page_of(session: Session, hits: Hits, offset: int, limit: int, sort: str | N
     better = hits.only(hits.scores > lowest)
     scores = dict(zip(better.track_ids.tolist(), better.scores.tolist(), strict=True))
     ranked = sorted(
-        first_in_order(session, better.track_ids, len(scores), "path"), key=lambda track_id: -scores[track_id]
+        first_in_order(connection, better.track_ids, len(scores), "path"), key=lambda track_id: -scores[track_id]
     )
-    ranked += first_in_order(session, hits.track_ids[hits.scores == lowest], end - len(scores), "path")
+    ranked += first_in_order(connection, hits.track_ids[hits.scores == lowest], end - len(scores), "path")
     return [(track_id, scores.get(track_id, float(lowest))) for track_id in ranked[offset:]]
 
 

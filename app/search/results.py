@@ -3,21 +3,23 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import Row, select
 
 from app.search.chord_search import Place, places_in
 from app.search.matching import matching_tracks
 from app.search.ordering import ORDERS
 from app.search.parse import SIMILARITIES, parse
-from app.search.query import Chords, InKey, Like, Mood, QueryError, Range, Tagged, Term, Words, describe
+from app.search.query import TAGS, Chords, InKey, Like, Mood, QueryError, Range, Tagged, Term, Words, describe
 from app.search.ranking import by_likeness, fold_copies, page_of
 from indexer.analysis.harmony import Key
 from models.catalogue import Catalogue
-from models.tables import MoodScores, Track
+from models.plain_tables import mood_scores, tracks
 from models.text import fold
 
 LARGEST_LIMIT = 10_000
-_TAGS = ("title", "artist", "album", "composer", "genre")
+_SHOWN = select(tracks, mood_scores).outerjoin_from(tracks, mood_scores, mood_scores.c.track_id == tracks.c.id)
+
+Shown = Row[*tuple[Any, ...]]
 
 
 def search(
@@ -47,18 +49,18 @@ def _run(catalogue: Catalogue, terms: Sequence[Term], limit: int, offset: int, s
         raise QueryError("The offset cannot be negative.")
     if sort and sort not in ORDERS:
         raise QueryError(f"Results can be sorted by: {', '.join(ORDERS)}.")
-    with catalogue.reading() as session:
-        hits = matching_tracks(session, terms)
+    with catalogue.snapshot() as connection:
+        hits = matching_tracks(connection, terms)
         for term in terms:
             if isinstance(term, Like):
-                hits = by_likeness(catalogue, session, hits, term)
+                hits = by_likeness(catalogue, connection, hits, term)
         hits = fold_copies(hits)
-        page = dict(page_of(session, hits, offset, limit, sort))
-        rows = session.execute(select(Track, MoodScores).outerjoin(MoodScores).where(Track.id.in_(page)))
+        page = dict(page_of(connection, hits, offset, limit, sort))
+        rows = connection.execute(_SHOWN.where(tracks.c.id.in_(page)))
         places = {
-            term: places_in(session, page, term) for term in terms if isinstance(term, Chords) and not term.negated
+            term: places_in(connection, page, term) for term in terms if isinstance(term, Chords) and not term.negated
         }
-        results = {track.id: _result(track, moods, page[track.id], terms, places) for track, moods in rows.all()}
+        results = {track.id: _result(track, page[track.id], terms, places) for track in rows.all()}
     return {
         "total": len(hits.track_ids),
         "understood": [describe(term) for term in terms],
@@ -67,8 +69,7 @@ def _run(catalogue: Catalogue, terms: Sequence[Term], limit: int, offset: int, s
 
 
 def _result(
-    track: Track,
-    moods: MoodScores | None,
+    track: Shown,
     score: float,
     terms: Sequence[Term],
     played: dict[Chords, dict[int, list[Place]]],
@@ -80,7 +81,7 @@ def _result(
             spans |= {(round(place.start_s, 3), round(place.end_s, 3)) for place in places}
             why.append(_chord_reason(term, places))
         elif not isinstance(term, Tagged):
-            why.append(_reason(term, track, moods, score))
+            why.append(_reason(term, track, score))
     return {
         "id": track.id,
         "path": track.path,
@@ -96,15 +97,14 @@ def _result(
     }
 
 
-def _reason(term: Term, track: Track, moods: MoodScores | None, score: float) -> str:
+def _reason(term: Term, track: Shown, score: float) -> str:
     match term:
-        case Mood(name, opposite) if moods:
-            value = getattr(moods, MoodScores.column_name(name))
+        case Mood(name, opposite) if (value := getattr(track, term.column)) is not None:
             return f"not {name} ({value:.2f})" if bool(opposite) != term.negated else f"{name} {value:.2f}"
         case Mood():
             return "mood unknown"
         case Words(text, "anywhere") if not term.negated:
-            tag = next((tag for tag in _TAGS if fold(text) in fold(getattr(track, tag) or "")), "file name or tags")
+            tag = next((tag for tag in TAGS if fold(text) in fold(getattr(track, tag) or "")), "file name or tags")
             return f"“{text}” in {tag}"
         case Range("bpm") if track.tempo_bpm:
             return f"{track.tempo_bpm:.0f} BPM"

@@ -47,7 +47,7 @@ def load_sheet(session: Session, track: Track, semitones: int = 0) -> Sheet:
     refrains = session.scalars(select(RefrainOccurrence).where(RefrainOccurrence.track_id == track.id))
     grouped = into_sections(bars, starts, [Span(refrain.start_s, refrain.end_s) for refrain in refrains])
     key = Key(track.key_tonic, track.key_mode) if track.key_tonic is not None and track.key_mode else None
-    key_at = key_courses(session, [track.id])[track.id].at
+    key_at = key_courses(session.connection(), [track.id])[track.id].at
     keys = [key, *(key_at((span.start_s + span.end_s) / 2) for span, _ in chords)]
     main_key, *chord_keys = (one and replace(one, tonic=(one.tonic + semitones) % 12) for one in keys)
     return Sheet(track, semitones, main_key, chords, grouped, chord_keys)

@@ -8,9 +8,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
-from app.lookup import LARGEST_ID
 from indexer.library.errors import UnreadableFileError
 from indexer.library.midi import read_score
+from models.column_types import LARGEST_ID
 from models.errors import NotFoundError, SabiError
 from models.tables import ScoreFile
 from models.text import fold

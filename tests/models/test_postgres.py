@@ -42,8 +42,8 @@ def test_text_is_in_byte_order_and_a_nul_matches_nothing(catalogue):
 
 def test_an_artists_page_keeps_to_its_spelling(catalogue):
     ids = [add_track(catalogue, artist=artist) for artist in ("Air", "AIR", "Beck; Air", "Airs")]
-    with catalogue.reading() as session:
-        assert matching_tracks(session, [Tagged("artist", "Air")]).track_ids.tolist() == ids[::2]
+    with catalogue.snapshot() as connection:
+        assert matching_tracks(connection, [Tagged("artist", "Air")]).track_ids.tolist() == ids[::2]
 
 
 def test_the_longest_tags_can_be_stored(catalogue):

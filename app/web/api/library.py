@@ -7,12 +7,12 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
-from app.lookup import LARGEST_ID
 from app.search.guidance import suggestions
 from app.search.parse import LONGEST_QUERY, parse
 from app.web.context import catalogue, json_field, whole_number
 from app.web.searching import requested_search
 from indexer.library.tags import tidy
+from models.column_types import LARGEST_ID
 from models.errors import NotFoundError, SabiError
 from models.tables import SavedSearch
 

@@ -9,7 +9,8 @@ from sqlalchemy.orm import Session
 
 from app.documents import Document
 from app.search import LARGEST_LIMIT, QueryError
-from app.search.guidance import as_chord_query, example_queries, find_culprit
+from app.search.guidance import example_queries, find_culprit
+from app.search.notation import as_chord_query
 from app.search.ordering import ORDERS
 from app.search.parse import parse, without
 from app.search.playlist import m3u
@@ -85,5 +86,5 @@ def _mood_chips(query: str, terms: Sequence[Term]) -> list[Document]:
 
 
 def _culprit(session: Session, query: str, terms: Sequence[Term]) -> Document | None:
-    culprit = find_culprit(session, terms)
+    culprit = find_culprit(session.connection(), terms)
     return _chip(query, culprit.term) | {"tracks_before": culprit.tracks_before} if culprit else None

@@ -6,7 +6,7 @@ import pytest
 from app.search import search
 from indexer.analysis.harmony import pitch_class
 from indexer.analysis.results import MOODS
-from indexer.progressions import index_progressions
+from indexer.chord_index import index_progressions
 from models.tables import ChordSegment, MoodScores, RefrainOccurrence, SoundVector, Track, TrackText
 from models.text import fold
 

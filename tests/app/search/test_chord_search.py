@@ -4,7 +4,7 @@ import pytest
 
 from app.search import search
 from indexer.analysis.harmony import ROOT_NAMES
-from indexer.progressions import index_progressions
+from indexer.chord_index import index_progressions
 from models.tables import Track
 
 

@@ -8,7 +8,8 @@ from app.search.chord_names import KEYS, name_of, numeral_of
 from app.search.notation import read_chords
 from app.web import create_app
 from indexer.analysis.harmony import ROOT_NAMES
-from indexer.progressions import TRIADS, index_progressions
+from indexer.chord_index import index_progressions
+from indexer.progressions import TRIADS
 from models.catalogue import open_catalogue
 from models.tables import Track
 
