@@ -14,5 +14,7 @@ _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 def fold(text: str) -> str:
     """Make text blind to case, accents, character width and runs of spaces or underscores."""
+    if text.isascii():
+        return " ".join(text.lower().replace("_", " ").replace("\0", " ").split())
     bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", _UNSTORABLE.sub(" ", text)).casefold())
     return " ".join(unicodedata.normalize("NFC", bare).translate(_PLAIN).replace("_", " ").split())

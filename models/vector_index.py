@@ -18,6 +18,7 @@ from sqlalchemy import Connection, func, select
 from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue
 from models.plain_tables import sound_vectors
+from models.remembering import remembered
 
 SPACES = ("texture", "rhythm")
 _FORMAT = 2
@@ -49,7 +50,7 @@ def refresh_indexes(catalogue: Catalogue) -> None:
         kinds = connection.execute(select(sound_vectors.c.space, func.length(sound_vectors.c.vector)).distinct()).all()
         for space, size_bytes in kinds:
             wanted.add(_path(catalogue, space, size_bytes // 4))
-            _current(catalogue, connection, space, size_bytes // 4)
+            _current(connection, catalogue, space, size_bytes // 4)
     for path in set((catalogue.home / "faiss").glob("sound-*.npz")) - wanted:
         with suppress(OSError):
             path.unlink()
@@ -57,7 +58,7 @@ def refresh_indexes(catalogue: Catalogue) -> None:
 
 def squared_distances(catalogue: Catalogue, connection: Connection, space: str, vector: Vector) -> tuple[Ids, Vector]:
     """Every track with a vector of this length in `space`, and its squared distance from `vector`."""
-    base, delta = _current(catalogue, connection, space, len(vector))
+    base, delta = _current(connection, catalogue, space, len(vector))
     _, distances, places = base.index.range_search(vector[None], float(np.finfo(np.float32).max))
     track_ids = base.track_ids[places]
     kept = ~np.isin(track_ids, _ids(delta))
@@ -74,7 +75,7 @@ def _path(catalogue: Catalogue, space: str, dimensions: int) -> Path:
 
 
 def _current(
-    catalogue: Catalogue, connection: Connection, space: str, dimensions: int
+    connection: Connection, catalogue: Catalogue, space: str, dimensions: int
 ) -> tuple[_Base, dict[int, Vector]]:
     path = _path(catalogue, space, dimensions)
     base = _load(path)
@@ -85,12 +86,16 @@ def _current(
         delta = {row.track_id: row.vector for row in connection.execute(newer.limit(_LARGEST_DELTA + 1))}
         known = np.concatenate([base.track_ids, base.other_ids])
         expected = len(known) + np.count_nonzero(~np.isin(_ids(delta), known, kind="table"))
-        stored = connection.scalar(select(func.count()).where(sound_vectors.c.space == space))
-        if len(delta) <= _LARGEST_DELTA and stored == expected:
+        if len(delta) <= _LARGEST_DELTA and _count(connection, space) == expected:
             return base, delta
     base = _build(connection, space, dimensions)
     _save(base, path)
     return base, {}
+
+
+@remembered
+def _count(connection: Connection, space: str) -> int:
+    return connection.scalar(select(func.count()).where(sound_vectors.c.space == space)) or 0
 
 
 def _witness(connection: Connection, space: str, highest_id: int) -> int:

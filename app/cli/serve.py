@@ -1,6 +1,7 @@
 """`sabi serve`."""
 
 import ctypes
+import gc
 import logging
 import os
 import sys
@@ -76,6 +77,8 @@ def serving(catalogue: Catalogue, options: ServerOptions, jobs: int | None = Non
     access, host, port = access_for(options), options.host, options.port
     _share_heaps()
     app = create_app(catalogue, access, jobs)
+    # Otherwise a collection looks at every object of every module, in the middle of some request.
+    gc.freeze()
     # Requests that wait their turn are normal for a page of covers.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:

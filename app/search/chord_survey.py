@@ -9,15 +9,14 @@ from pathlib import Path
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-import numpy as np
-from sqlalchemy import Connection, Engine, func, select
+from sqlalchemy import Connection, Engine, select
 
 from app.search.chord_text import ChordText, read_chord_text
 from app.search.continuations import Counted, Survey, survey_of
-from app.search.packed import copies, missing_ids
+from app.search.presence import presence
 from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue
-from models.tables import Track
+from models.remembering import remembered
 from models.tables.progressions import ChordIndexStamp
 
 # Above this, reading the library again takes long enough to notice, so it happens behind the answer.
@@ -76,11 +75,12 @@ def _renew(catalogue: Catalogue, in_refrain: bool) -> Survey:
         return slot.kept.survey
 
 
+@remembered
 def _stamp(connection: Connection) -> str:
     """Changes when chords are indexed, or a track is forgotten, goes missing, returns or becomes a copy."""
-    states = zlib.crc32(np.sort(np.concatenate([-missing_ids(connection), *copies(connection)])).tobytes())
-    tracks = connection.scalar(select(func.count()).select_from(Track))
-    return f"{connection.scalar(select(ChordIndexStamp.stamp))} {tracks} {states}"
+    library = presence(connection)
+    states = zlib.crc32(library.is_present.tobytes() + library.originals.tobytes())
+    return f"{connection.scalar(select(ChordIndexStamp.stamp))} {states}"
 
 
 def _path(catalogue: Catalogue, in_refrain: bool) -> Path:

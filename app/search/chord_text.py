@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import and_, or_
 
 import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, func, select
 
 from app.search.notation import MOST_CHORDS
-from app.search.packed import copies, missing_ids
+from app.search.presence import presence
 from app.search.query import Reading
 from indexer.progressions import TRIADS, UNKNOWN_DEGREE
 from models.plain_tables import chord_lines
@@ -19,6 +21,7 @@ _NEVER, _END = 254, 255
 _END_SPELLING = "z0"
 # The work on this many stays in the processor's cache, and its memory does not grow with the library.
 _RECORDINGS_PER_PART = 4096
+_CHORDS_COMPARED = 3
 
 Codes = NDArray[np.uint8]
 Places = NDArray[np.intp]
@@ -43,6 +46,8 @@ class ChordText:
 
     def recordings_at(self, places: Places) -> Places:
         """`places` must be in order."""
+        if len(places) < self.recording_count:
+            return np.searchsorted(self.borders, places, side="right") - 1
         return np.repeat(np.arange(self.recording_count), np.diff(np.searchsorted(places, self.borders)))
 
     def parts(self) -> Iterator["ChordText"]:
@@ -54,14 +59,14 @@ class ChordText:
 
 
 def read_chord_text(connection: Connection, in_refrain: bool) -> ChordText:
-    missing = set(missing_ids(connection).tolist())
-    original_of = dict(zip(*(ids.tolist() for ids in copies(connection)), strict=True))
+    library = presence(connection)
+    is_present, originals = library.is_present.tolist(), library.originals.tolist()
     joined = (func.aggregate_strings(chord_lines.c[name], _END_SPELLING) for name in ("roots", "degrees"))
     by_track = select(chord_lines.c.track_id, *joined).where(chord_lines.c.in_refrain == in_refrain)
     rows = sorted(
-        (original_of.get(track_id, track_id), roots, degrees)
+        (originals[track_id] or track_id, roots, degrees)
         for track_id, roots, degrees in connection.execute(by_track.group_by(chord_lines.c.track_id))
-        if track_id not in missing
+        if is_present[track_id]
     )
     starts = np.cumsum([0, *(len(roots) // 2 + 1 for _, roots, _ in rows)])
     borders = starts[np.flatnonzero(np.diff([-1, *(recording for recording, _, _ in rows), -2]))]
@@ -87,7 +92,7 @@ class Pattern:
             np.uint8,
         )
         self._leads = spelled[:, self.lead]
-        self._gaps = np.unique(spelled[:, self._others[0]] - self._leads) if self._others else None
+        self._gaps = {offset: np.unique(spelled[:, offset] - self._leads) for offset in self._others[:_CHORDS_COMPARED]}
         self._expected = np.full((self.length, 256), _NEVER, np.uint8)
         self._expected[:, self._leads] = spelled.T
 
@@ -100,12 +105,10 @@ class Pattern:
         return starts
 
     def _likely(self, codes: Codes) -> NDArray[np.bool_]:
-        """The one pass over the whole text only compares bytes, which is many times as fast as looking them up."""
+        """Passes over the whole text only compare bytes, which is many times as fast as looking them up."""
         size = len(codes) - MOST_CHORDS
         leads = codes[self.lead :][:size]
-        if self._gaps is None:
-            return np.any([leads == code for code in self._leads], axis=0)
-        gaps = codes[self._others[0] :][:size] - leads
-        if len(self._leads) == 1:
-            return (gaps == self._gaps[0]) & (leads == self._leads[0])
-        return np.any([gaps == gap for gap in self._gaps], axis=0)
+        tests = [(codes[offset:][:size] - leads, gaps) for offset, gaps in self._gaps.items()]
+        if len(self._leads) == 1 or not tests:
+            tests.append((leads, self._leads))
+        return reduce(and_, (reduce(or_, (values == one for one in allowed)) for values, allowed in tests))

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, Integer, Select, case, cast, func, literal, or_, select, true
 
 from app.search.chord_search import tracks_playing
-from app.search.packed import copies, missing_ids, numbers, pairs
+from app.search.packed import numbers, pairs
+from app.search.presence import presence
 from app.search.query import FULL_SCORE, TAGS, Chords, InKey, Like, Mood, Range, Tagged, Term, Words
 from models.plain_tables import mood_scores, track_texts, tracks
 from models.text import fold
@@ -28,7 +29,7 @@ Found = Select[*tuple[Any, ...]]
 @dataclass(frozen=True)
 class Hits:
     track_ids: NDArray[np.int64]
-    originals: NDArray[np.int64]
+    originals: NDArray[np.int32]
     """What each track is a copy of, or 0."""
     scores: NDArray[np.float64]
 
@@ -38,12 +39,11 @@ class Hits:
 
 def matching_tracks(connection: Connection, terms: Sequence[Term]) -> Hits:
     """The tracks that are present and pass every term but `Like`, with the mean of their terms' scores."""
-    size = (connection.scalar(select(func.max(tracks.c.id))) or 0) + 1
-    passing, totals = np.ones(size, bool), np.zeros(size, np.int64)
-    passing[missing_ids(connection)] = False
+    library = presence(connection)
+    passing, totals = library.is_present.copy(), np.zeros(len(library.is_present), np.int64)
     count = sum(isinstance(term, Mood) or (isinstance(term, Chords | Words) and not term.negated) for term in terms)
     for found, is_required in _conditions([term for term in terms if not isinstance(term, Like)]):
-        best = np.full(size, -1)
+        best = np.full(len(passing), -1)
         if len(found.selected_columns) > 1:
             np.maximum.at(best, *pairs(connection, found, count * FULL_SCORE + 1))
             totals += best.clip(0)
@@ -52,17 +52,13 @@ def matching_tracks(connection: Connection, terms: Sequence[Term]) -> Hits:
         if is_required is not None:
             passing &= (best >= 0) == is_required
     track_ids = np.flatnonzero(passing)
-    originals = np.zeros(size, np.int64)
-    np.put(originals, *copies(connection))
     scores = (totals[track_ids] / (FULL_SCORE * count)).round(6) if count else np.ones(len(track_ids))
-    return Hits(track_ids, originals[track_ids], scores)
+    return Hits(track_ids, library.originals[track_ids], scores)
 
 
 def _conditions(terms: Sequence[Term]) -> Iterator[tuple[Found, bool | None]]:
     """Statements, each with whether a track must be among its rows or must not, or None if it only scores."""
     rest = list(terms)
-    if all(term.negated for term in terms):
-        yield select(tracks.c.id), True
     if moods := [term for term in terms if isinstance(term, Mood)]:
         if all(mood.negated for mood in moods):
             # An exclusion keeps the tracks of which nothing is known.

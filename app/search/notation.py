@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 
 from app.search.query import Chords, InKey, Range, Reading, Wanted
 from indexer.analysis.harmony import BASS_DEGREES, pitch_class
@@ -41,6 +42,7 @@ class NotationError(ValueError):
         self.span = span
 
 
+@lru_cache(maxsize=1024)
 def read_chords(text: str) -> Chords:
     text = text.translate(_SIGNS)
     compact = re.fullmatch(r"\s*[\d*]+\s*", text)

@@ -4,13 +4,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import BigInteger, Connection, Select, Text, cast, func, select
-
-from models.plain_tables import tracks
+from sqlalchemy import BigInteger, Connection, Select, Text, cast, func
 
 Integers = NDArray[np.int64]
-
-_ID_SPAN = 2**31
 
 
 def numbers(connection: Connection, statement: Select[*tuple[Any, ...]]) -> Integers:
@@ -24,15 +20,3 @@ def pairs(connection: Connection, statement: Select[*tuple[Any, ...]], span: int
     """Its first two columns, of which the second lies in `range(span)`. A short span is quicker."""
     first, second = statement.selected_columns
     return np.divmod(numbers(connection, statement.with_only_columns(cast(first, BigInteger) * span + second)), span)
-
-
-def missing_ids(connection: Connection) -> Integers:
-    # Given a range, SQLite reads the small index of missing tracks instead of one that holds every track.
-    return numbers(connection, select(tracks.c.id).where(tracks.c.missing, tracks.c.id > 0))
-
-
-def copies(connection: Connection) -> tuple[Integers, Integers]:
-    """The tracks that are copies, and their originals."""
-    # Given a range with two ends, SQLite reads the index instead of the table.
-    copied = select(tracks.c.id, tracks.c.copy_of).where(tracks.c.copy_of.between(1, _ID_SPAN - 1))
-    return pairs(connection, copied, _ID_SPAN)

@@ -15,9 +15,10 @@ from app.search.matching import matching_tracks
 from app.search.query import Tagged
 from indexer.folders import lies_under
 from indexer.pipeline import sole_indexer
+from models import upgrade
 from models.catalogue import make_engine, open_catalogue, parse_url
 from models.errors import CatalogueError
-from models.tables import LibraryFolder, SavedSearch, Track, TrackText, upgrade
+from models.tables import LibraryFolder, SavedSearch, Track, TrackText
 from tests.libraries import exported, run, run_json
 from tests.servers import POSTGRES, database, needs_postgres
 

@@ -5,8 +5,9 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import select, text
+from sqlalchemy import TableClause, select, text
 
+from models import plain_tables
 from models.postgres import SQLITE_ONLY_INDEXES
 from models.tables import Base, LibraryFolder
 from models.text import fold
@@ -49,3 +50,11 @@ def test_the_documented_queries_find_rows(demo):
     with demo.reading() as session:
         for query in queries:
             assert session.execute(text(query)).all(), query
+
+
+def test_the_plain_tables_agree_with_the_models():
+    plain = [table for table in vars(plain_tables).values() if isinstance(table, TableClause)]
+    assert plain
+    for table in plain:
+        for column in table.columns:
+            assert repr(column.type) == repr(Base.metadata.tables[table.name].c[column.name].type), column

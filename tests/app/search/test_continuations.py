@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from app.search import chord_survey, search
+from app.search import chord_survey, chord_text, search
 from app.search.chord_names import KEYS, name_of, numeral_of
 from app.search.notation import read_chords
 from app.web import create_app
@@ -49,8 +49,9 @@ def test_counts_fold_copies_and_follow_the_catalogue(catalogue, client, add):
     assert following(client, "C G Am") == {"F": 1}
 
 
-@pytest.mark.parametrize("refrain", [0, 1])
-def test_each_count_is_what_the_search_then_finds(catalogue, client, add, refrain):
+@pytest.mark.parametrize(("refrain", "recordings_per_part"), [(0, 4096), (1, 4096), (0, 3)])
+def test_each_count_is_what_the_search_then_finds(catalogue, client, add, monkeypatch, refrain, recordings_per_part):
+    monkeypatch.setattr(chord_text, "_RECORDINGS_PER_PART", recordings_per_part)
     chance = random.Random(1)
     pool = [(0, "maj"), (7, "maj"), (9, "min"), (8, "maj"), (9, "maj")]
     for number in range(24):

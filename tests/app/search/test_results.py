@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -88,3 +90,29 @@ def test_a_playlist_never_replaces_a_song(catalogue, tmp_path):
     song.write_bytes(b"music")
     assert "not a playlist" in str(CliRunner().invoke(command, ["--m3u", str(song)]).exception)
     assert song.read_bytes() == b"music"
+
+
+@pytest.mark.sqlite_only
+def test_a_search_loads_neither_the_orm_nor_an_analysis_library(add):
+    for title in ("one", "two"):
+        add(title, chords="C G", moods={"calm": 0.9}, vectors={"texture": [0]})
+    script = "import sys, app.cli; app.cli.sabi(sys.argv[1:], standalone_mode=False); print(*sys.modules)"
+    words = ["search", "calm", "like:1", "chords:C G", "two", "--json"]
+    document, modules = subprocess.check_output([sys.executable, "-c", script, *words], text=True).splitlines()
+    assert json.loads(document)["total"] == 1
+    assert not {"sqlalchemy.orm", "flask", "librosa", "numba", "scipy", "sklearn"} & set(modules.split())
+
+
+def test_words_moods_and_exclusions_combine(catalogue, add, titles):
+    add("Blue Night", moods={"calm": 0.9})
+    add("Blue", artist="Night Owls", moods={"calm": 0.9, "bright": 0.7})
+    add("Night", album="Blue Moon")
+    add("Blue Day", moods={"calm": 0.6})
+    assert [(one["title"], one["score"]) for one in search(catalogue, "blue night")["results"]] == [
+        ("Blue", 0.85),
+        ("Blue Night", 0.8),
+        ("Night", 0.75),
+    ]
+    assert titles("blue night -owls -moon") == titles("night calm -bright") == ["Blue Night"]
+    assert titles("-night") == ["Blue Day"]
+    assert titles("night -bright") == ["Blue Night", "Night"]

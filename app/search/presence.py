@@ -1,0 +1,33 @@
+"""Which tracks a search can find, and which of them are one recording."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Connection, func, select
+
+from app.search.packed import numbers, pairs
+from models.column_types import LARGEST_ID
+from models.plain_tables import tracks
+from models.remembering import remembered
+
+
+@dataclass(frozen=True)
+class Presence:
+    """Both arrays are indexed by track id."""
+
+    is_present: NDArray[np.bool_]
+    originals: NDArray[np.int32]
+    """What each track is a copy of, or 0."""
+
+
+@remembered
+def presence(connection: Connection) -> Presence:
+    size = (connection.scalar(select(func.max(tracks.c.id))) or 0) + 1
+    is_present, originals = np.zeros(size, bool), np.zeros(size, np.int32)
+    is_present[numbers(connection, select(tracks.c.id))] = True
+    # Given ranges, SQLite reads the small indexes of missing tracks and of copies instead of every track.
+    is_present[numbers(connection, select(tracks.c.id).where(tracks.c.missing, tracks.c.id > 0))] = False
+    copies = select(tracks.c.id, tracks.c.copy_of).where(tracks.c.copy_of.between(1, LARGEST_ID))
+    np.put(originals, *pairs(connection, copies, size))
+    return Presence(is_present, originals)
