@@ -56,7 +56,7 @@ class Rows:
         self._bytes = bytearray()
 
     def append(self, rows: NDArray[Any]) -> None:
-        self._bytes += rows.astype(self._dtype, copy=False).tobytes()
+        self._bytes += np.ascontiguousarray(rows, self._dtype).data
 
     def array(self) -> NDArray[Any]:
         return np.frombuffer(self._bytes, self._dtype).reshape(-1, self._width)

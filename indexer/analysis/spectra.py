@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from indexer import trained
 from indexer.analysis.fourier import FilterBank, spectral_shape
 from indexer.analysis.framing import Rows, StreamingStft, chunks
-from indexer.analysis.pitch import PITCH_SAMPLE_RATE, PitchAnalyser, PitchSpectrum
+from indexer.analysis.pitch import PITCH_SAMPLE_RATE, PITCH_TOP_HZ, PitchAnalyser, PitchSpectrum
+from indexer.analysis.resampling import resampler
 from indexer.analysis.results import Floats
 
 # 512/128 at this rate has the frames and bins of 1024/256 at 44.1 kHz, at half the cost.
@@ -75,7 +76,7 @@ class Spectra:
 def compute_spectra(blocks: Iterable[Floats]) -> Spectra:
     """Analyse mono blocks at SAMPLE_RATE. Blocks of a few seconds are fastest, as their frames stay in the cache."""
     short, pitch = _ShortWindowAnalyser(), PitchAnalyser()
-    downsampler = soxr.ResampleStream(SAMPLE_RATE, PITCH_SAMPLE_RATE, 1, quality="MQ")
+    downsampler = resampler(SAMPLE_RATE, PITCH_SAMPLE_RATE, PITCH_TOP_HZ)
     samples = 0
     for block in blocks:
         samples += len(block)

@@ -5,14 +5,14 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import av
 import numpy as np
-import soxr
 from av.container import InputContainer
 from numpy.typing import NDArray
 
+from indexer.analysis.resampling import resampler
 from indexer.library.containers import Extract, audio_extracts, counts_its_frames, lacks_its_end
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
 
@@ -24,6 +24,8 @@ LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 1000, 6_144_000
 MOST_CHANNELS = 64
 
 _BLOCK_S = 3
+# Of the sample rate.
+_FAITHFUL_SHARE = 0.454
 _MOST_VALUES_PER_BLOCK = 2**22
 # Float files may exceed full scale, but values far beyond it are damage, and would overflow once squared.
 _LARGEST_SAMPLE = 1e6
@@ -144,20 +146,22 @@ class Decoder:
 
     def __init__(self, path: Path, sample_rate: int) -> None:
         self._path, self._sample_rate = path, sample_rate
+        self._damaged_frames = 0
         self.warnings: list[str] = []
 
     def __iter__(self) -> Iterator[Samples]:
-        resampler, source_rate = None, 0
+        stream, source_rate = None, 0
         nothing = np.zeros(0, np.float32)
-        for channels, rate in self._native_blocks():
-            if resampler is None or rate != source_rate:
-                if resampler is not None:
-                    yield resampler.resample_chunk(nothing, last=True)
-                resampler, source_rate = soxr.ResampleStream(rate, self._sample_rate, 1, quality="MQ"), rate
-            yield resampler.resample_chunk(_downmix(self._repaired(channels)))
-        if resampler is None:
+        for block in self._native_blocks():
+            if stream is None or block.sample_rate != source_rate:
+                if stream is not None:
+                    yield stream.resample_chunk(nothing, last=True)
+                source_rate = block.sample_rate
+                stream = resampler(source_rate, self._sample_rate, _FAITHFUL_SHARE * self._sample_rate)
+            yield stream.resample_chunk(self._mono(_channels(block)))
+        if stream is None:
             raise UnreadableFileError("none of its audio can be decoded")
-        yield resampler.resample_chunk(nothing, last=True)
+        yield stream.resample_chunk(nothing, last=True)
 
     def between(self, start_s: float, end_s: float) -> Iterator[Samples]:
         """The blocks of one stretch. It decodes from the start, since a seek is not exact in every format."""
@@ -169,62 +173,43 @@ class Decoder:
             if position >= last:
                 return
 
-    def _native_blocks(self) -> Iterator[tuple[Samples, int]]:
-        """Blocks of shape (channels, samples) with their rate; a new block starts wherever the format changes."""
-        fifo, rate, filled, full = av.AudioFifo(), 0, 0, 0
-        for frame in self._frames():
-            frame.pts = None
-            try:
-                fifo.write(frame)
-            except ValueError:
-                # It refuses a frame of another format, which is far cheaper than asking each frame for its own.
-                if block := fifo.read():
-                    yield _as_floats(block), rate
-                fifo, filled = av.AudioFifo(), 0
-                fifo.write(frame)
-            if not filled:
-                rate, channels = frame.sample_rate, frame.layout.nb_channels
-                _check_format(rate, channels)
-                full = min(_BLOCK_S * rate, _MOST_VALUES_PER_BLOCK // channels)
-            filled += frame.samples
-            if filled >= full and (block := fifo.read()):
-                yield _as_floats(block), rate
-                filled = 0
-        if block := fifo.read():
-            yield _as_floats(block), rate
-
-    def _frames(self) -> Iterator[av.AudioFrame]:
-        damaged, decoded_s, stated_s, form = 0, 0.0, 0.0, ""
+    def _native_blocks(self) -> Iterator[av.AudioFrame]:
+        self._damaged_frames, decoded_s, stated_s, form = 0, 0.0, 0.0, ""
         for (container, stream), _ in audio_links(self._path):
             form, stated_s = _form(container), float((stream.duration or 0) * (stream.time_base or 0))
-            decode = stream.codec_context.decode
-            try:
-                for packet in container.demux(stream):
-                    try:
-                        frames = decode(packet)
-                    except av.FFmpegError:
-                        # Some programs pad a file with zeros.
-                        damaged += any(bytes(packet))
-                        continue
-                    for frame in frames:
-                        decoded_s += frame.samples / frame.sample_rate
-                        yield frame
-                    _check_length(decoded_s)
-            except av.FFmpegError:
-                self._warn(_CUT_OFF)
+            for block in _gathered(self._frames(container, stream)):
+                decoded_s += block.samples / block.sample_rate
+                _check_length(decoded_s)
+                yield block
         with _open_bytes(self._path) as file:
             if lacks_its_end(file, form):
                 self._warn(_CUT_OFF)
             elif stated_s - decoded_s > _SLACK_S.get(form, math.inf) and (form != "mp3" or counts_its_frames(file)):
                 self._warn(f"only {decoded_s:.1f} of its {stated_s:.1f} seconds decode: it is cut off or damaged")
-        if damaged:
+        if damaged := self._damaged_frames:
             self._warn(f"{damaged} damaged frame{'s were' if damaged > 1 else ' was'} skipped")
 
-    def _repaired(self, channels: Samples) -> Samples:
-        if max(channels.max(), -channels.min()) < _LARGEST_SAMPLE:
-            return channels
-        self._warn("samples that are not numbers, or are far out of range, were replaced by silence")
-        return without_wild_samples(channels)
+    def _frames(self, container: InputContainer, stream: av.AudioStream) -> Iterator[av.AudioFrame]:
+        decode = stream.codec_context.decode
+        try:
+            for packet in container.demux(stream):
+                try:
+                    yield from decode(packet)
+                except av.FFmpegError:
+                    # Some programs pad a file with zeros.
+                    self._damaged_frames += any(bytes(packet))
+        except av.FFmpegError:
+            self._warn(_CUT_OFF)
+
+    def _mono(self, channels: list[Samples]) -> Samples:
+        energies = _energies(channels)
+        # A wild sample shows in its channel's energy, which spares most blocks a search for one.
+        if not all(energy < _LARGEST_SAMPLE**2 for energy in energies):
+            tamed = [without_wild_samples(channel) for channel in channels]
+            if not np.array_equal(tamed, channels):
+                self._warn("samples that are not numbers, or are far out of range, were replaced by silence")
+            channels, energies = tamed, _energies(tamed)
+        return _downmix(channels, energies)
 
     def _warn(self, warning: str) -> None:
         if warning not in self.warnings:
@@ -235,10 +220,35 @@ def without_wild_samples(samples: Samples) -> Samples:
     return np.where(np.abs(samples) < _LARGEST_SAMPLE, samples, np.float32(0))
 
 
-def _as_floats(frame: av.AudioFrame) -> Samples:
+def _gathered(frames: Iterator[av.AudioFrame]) -> Iterator[av.AudioFrame]:
+    """Frames of a few seconds. A new one starts wherever the format changes."""
+    fifo, full = av.AudioFifo(), 0
+    for frame in frames:
+        frame.pts = None
+        try:
+            fifo.write(frame)
+        except ValueError:
+            # It refuses a frame of another format, which is far cheaper than asking each frame for its own.
+            if block := fifo.read():
+                yield block
+            fifo, full = av.AudioFifo(), 0
+            fifo.write(frame)
+        if not full:
+            rate, channels = frame.sample_rate, frame.layout.nb_channels
+            _check_format(rate, channels)
+            full = min(_BLOCK_S * rate, _MOST_VALUES_PER_BLOCK // channels)
+        if fifo.samples >= full and (block := fifo.read()):
+            yield block
+    if block := fifo.read():
+        yield block
+
+
+def _channels(frame: av.AudioFrame) -> list[Samples]:
     if frame.format.is_planar and frame.layout.nb_channels >= 8:
         # PyAV reads past the end of its list of planes from eight channels on, and crashes.
         (frame,) = av.AudioResampler(frame.format.packed).resample(frame)
+    if frame.format.name == "fltp":
+        return [np.frombuffer(cast(bytes, plane), np.float32, frame.samples) for plane in frame.planes]
     raw = frame.to_ndarray()
     channels = raw if frame.format.is_planar else raw.reshape(-1, frame.layout.nb_channels).T
     floats = channels.astype(np.float32, order="C", copy=False)
@@ -246,16 +256,23 @@ def _as_floats(frame: av.AudioFrame) -> Samples:
         floats -= 128
     if raw.dtype.kind in "iu":
         floats /= 2 ** (8 * raw.itemsize - 1)
-    return floats
+    return list(floats)
 
 
-def _downmix(channels: Samples) -> Samples:
+def _energies(channels: list[Samples]) -> list[float]:
+    with np.errstate(all="ignore"):
+        return [float(channel @ channel) for channel in channels]
+
+
+def _downmix(channels: list[Samples], energies: list[float]) -> Samples:
     """Average the channels, first inverting any that would cancel the loudest."""
-    if len(channels) == 1:
-        return channels[0]
-    energies = np.array([channel @ channel for channel in channels], np.float64)
-    loudest = int(energies.argmax())
-    opposed = np.vecdot(channels, channels[loudest]) < -0.7 * np.sqrt(energies * energies[loudest])
-    # Which of two opposed channels is the louder varies from block to block, and a change of sign would click.
-    opposed ^= opposed[0]
-    return (np.where(opposed, -1, 1) / len(channels)).astype(np.float32) @ channels
+    loudest = int(np.argmax(energies))
+    opposed = [
+        number != loudest and float(channel @ channels[loudest]) < -0.7 * math.sqrt(energy * energies[loudest])
+        for number, (channel, energy) in enumerate(zip(channels, energies, strict=True))
+    ]
+    mix = channels[0]
+    for channel, is_opposed in zip(channels[1:], opposed[1:], strict=True):
+        # Which of two opposed channels is the louder varies from block to block, and a change of sign would click.
+        mix = mix + channel if is_opposed == opposed[0] else mix - channel
+    return mix * np.float32(1 / len(channels))
