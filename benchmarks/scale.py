@@ -18,8 +18,9 @@ import numpy as np
 from sqlalchemy import func, select
 
 from app.search import search
-from benchmarks.large_catalogue import build, real_analyses
+from benchmarks.large_catalogue import build
 from benchmarks.latency import KINDS, MANAGE, served
+from benchmarks.varied_tracks import real_analyses
 from models.catalogue import Catalogue, open_catalogue
 from models.passage_index import open_passage_index
 from models.tables import LibraryFolder, MoodScores, SoundVector, Track
