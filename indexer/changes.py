@@ -3,14 +3,16 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from sqlalchemy import Select, func, select, update
+from sqlalchemy import ColumnElement, Select, func, or_, select, true, update
 from sqlalchemy.orm import Session
 
+from indexer.folders import lies_under
 from indexer.library.scan import Scan
 from indexer.stages import Recipe
 from models.tables import Failure, StageRun, Track
 
 _IDS_PER_STATEMENT = 5000
+_MOST_PLACES = 100
 
 
 @dataclass
@@ -34,12 +36,13 @@ def current_runs(recipe: Recipe, *, retry_failed: bool) -> Select[int, str]:
 
 
 def find_changes(session: Session, scan: Scan, recipe: Recipe, *, retry_failed: bool) -> Changes:
-    counts = current_runs(recipe, retry_failed=retry_failed).with_only_columns(StageRun.track_id)
-    complete = set(session.scalars(counts.group_by(StageRun.track_id).having(func.count() == len(recipe.methods))))
+    runs = current_runs(recipe, retry_failed=retry_failed).where(StageRun.track_id == Track.id)
+    is_complete = runs.with_only_columns(func.count()).scalar_subquery() == len(recipe.methods)
+    tracks = select(Track.id, Track.path, Track.file_stamp, Track.missing, is_complete.label("is_complete"))
     failures = dict(session.execute(select(Failure.path, Failure.file_stamp)).all())
     changes = Changes()
     known = defaultdict(list)
-    for track in session.execute(select(Track.id, Track.path, Track.file_stamp, Track.missing)):
+    for track in session.execute(tracks.where(_within_reach(scan))):
         if track.path in scan.audio:
             known[track.path].append(track)
         elif not track.missing and scan.covers(track.path):
@@ -51,11 +54,19 @@ def find_changes(session: Session, scan: Scan, recipe: Recipe, *, retry_failed: 
             changes.failed_before += 1
         elif not same or any(track.file_stamp != stamp and not track.missing for track in known[path]):
             (changes.changed if known[path] else changes.new).append(path)
-        elif all(track.id in complete for track in same):
+        elif all(track.is_complete for track in same):
             changes.unchanged += len(same)
         else:
             changes.outdated.append(path)
     return changes
+
+
+def _within_reach(scan: Scan) -> ColumnElement[bool]:
+    """At least the tracks that the scan covers, so that adding one album does not read the whole catalogue."""
+    places = [*scan.roots, *scan.linked]
+    if len(places) > _MOST_PLACES:
+        return true()
+    return or_(Track.path.in_(places), *(lies_under(Track.path, place) for place in places))
 
 
 def mark_missing(session: Session, track_ids: list[int], *, missing: bool = True) -> None:

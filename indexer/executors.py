@@ -1,8 +1,8 @@
 """Running jobs in worker processes, where a crash or a hang costs only its own job."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
@@ -11,6 +11,7 @@ from indexer.stages import Recipe
 from models.errors import SabiError
 
 Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,21 @@ def in_order(
             yield _finish(*running.popleft())
     while running:
         yield _finish(*running.popleft())
+
+
+def in_threads(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Generator[Result]:
+    """`map` in this process, working only a little ahead of the reader. Close it to stop the threads."""
+    pool = ThreadPoolExecutor(threads)
+    running: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            running.append(pool.submit(function, item))
+            if len(running) > 2 * threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _finish(item: Item, future: Future[Any]) -> tuple[Item, Any]:

@@ -3,7 +3,6 @@
 The search is exhaustive, so filters and the sum of two spaces lose no neighbours.
 """
 
-import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,9 +12,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, Select, func, select
 
-from models.archives import load_archive, save_archive
+from models.archives import load_archive, save_archive, witness
 from models.catalogue import Catalogue
 from models.plain_tables import sound_vectors
 from models.remembering import remembered
@@ -24,7 +23,6 @@ SPACES = ("texture", "rhythm")
 _FORMAT = 2
 # Every query reads the delta from SQL, and a new base costs a pass over all vectors.
 _LARGEST_DELTA = 1000
-_WITNESS_ROWS = 16
 _BATCH_ROWS = 2000
 
 Ids = NDArray[np.int64]
@@ -40,7 +38,6 @@ class _Base:
     """Tracks whose vectors had another length."""
     highest_id: int
     witness: int
-    """A checksum of the newest rows, which tells this database from another one with the same ids."""
 
 
 def refresh_indexes(catalogue: Catalogue) -> None:
@@ -79,10 +76,8 @@ def _current(
 ) -> tuple[_Base, dict[int, Vector]]:
     path = _path(catalogue, space, dimensions)
     base = _load(path)
-    if base and base.index.d == dimensions and base.witness == _witness(connection, space, base.highest_id):
-        newer = select(sound_vectors.c.track_id, sound_vectors.c.vector).where(
-            sound_vectors.c.space == space, sound_vectors.c.id > base.highest_id
-        )
+    if base and base.index.d == dimensions and base.witness == witness(connection, _rows(space), base.highest_id):
+        newer = _rows(space).where(sound_vectors.c.id > base.highest_id)
         delta = {row.track_id: row.vector for row in connection.execute(newer.limit(_LARGEST_DELTA + 1))}
         known = np.concatenate([base.track_ids, base.other_ids])
         expected = len(known) + np.count_nonzero(~np.isin(_ids(delta), known, kind="table"))
@@ -98,14 +93,8 @@ def _count(connection: Connection, space: str) -> int:
     return connection.scalar(select(func.count()).where(sound_vectors.c.space == space)) or 0
 
 
-def _witness(connection: Connection, space: str, highest_id: int) -> int:
-    rows = connection.execute(
-        select(sound_vectors.c.id, sound_vectors.c.track_id, sound_vectors.c.vector)
-        .where(sound_vectors.c.space == space, sound_vectors.c.id <= highest_id)
-        .order_by(sound_vectors.c.id.desc())
-        .limit(_WITNESS_ROWS)
-    )
-    return zlib.crc32(b"".join(b"%d %d " % (row_id, track_id) + vector.tobytes() for row_id, track_id, vector in rows))
+def _rows(space: str) -> Select[*tuple[Any, ...]]:
+    return select(*sound_vectors.c["id", "track_id", "vector"]).where(sound_vectors.c.space == space)
 
 
 def _build(connection: Connection, space: str, dimensions: int) -> _Base:
@@ -115,18 +104,14 @@ def _build(connection: Connection, space: str, dimensions: int) -> _Base:
     track_ids: list[int] = []
     other_ids: list[int] = []
     highest_id = 0
-    rows = select(sound_vectors.c.id, sound_vectors.c.track_id, sound_vectors.c.vector).where(
-        sound_vectors.c.space == space
-    )
-    for batch in connection.execute(
-        rows.order_by(sound_vectors.c.id).execution_options(yield_per=_BATCH_ROWS)
-    ).partitions():
+    rows = _rows(space).order_by(sound_vectors.c.id).execution_options(yield_per=_BATCH_ROWS)
+    for batch in connection.execute(rows).partitions():
         fitting = {track_id: vector for _, track_id, vector in batch if len(vector) == dimensions}
         index.add(np.array(list(fitting.values()), np.float32).reshape(-1, dimensions))
         track_ids += fitting
         other_ids += (track_id for _, track_id, _ in batch if track_id not in fitting)
         highest_id = batch[-1].id
-    return _Base(index, _ids(track_ids), _ids(other_ids), highest_id, _witness(connection, space, highest_id))
+    return _Base(index, _ids(track_ids), _ids(other_ids), highest_id, witness(connection, _rows(space), highest_id))
 
 
 def _ids(values: Iterable[int]) -> Ids:

@@ -3,7 +3,9 @@
 Each sketch is matched against all the others and marked in one transaction, so a killed run resumes where it stopped.
 """
 
+from contextlib import closing
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,7 +14,8 @@ from sqlalchemy import delete, exists, insert, select, update
 from sqlalchemy.orm import Session
 
 from indexer.analysis import results
-from indexer.executors import Call, Executor, Failed, in_order
+from indexer.executors import Call, Executor, Failed, in_order, in_threads
+from indexer.processes import available_cores
 from indexer.report import Report
 from indexer.stages import Recipe
 from indexer.works.candidates import by_hints, by_sound, hints_of
@@ -27,6 +30,8 @@ if TYPE_CHECKING:
 _JOBS = "indexer.works.matching_jobs"
 _TIMEOUT_S = 1800.0
 _BATCH = 500
+# Each holds a connection, and a server in the same process needs the others.
+_MOST_THREADS = 12
 _NOTHING = results.Sketch(*[np.zeros(0, np.uint8)] * 3)
 
 
@@ -41,18 +46,19 @@ def match_new(catalogue: Catalogue, executor: Executor, report: Report) -> None:
     from models.passage_index import open_passage_index
 
     report.begin("Finding recordings of the same work", len(pending))
-    index = open_passage_index(catalogue)
-    jobs = (_plan(catalogue, index, sketch_id) for sketch_id in pending)
-    for job, found in in_order(executor, jobs, lambda job: Call(f"{_JOBS}:confirm_candidates", job, _TIMEOUT_S)):
-        with catalogue.writing() as session:
-            sketch = session.get_one(Sketch, job.sketch_id)
-            if isinstance(found, Failed):
-                report.warnings[_path(session, sketch)] = f"not compared with other recordings: {found.reason}"
-            else:
-                for other_id, agreement in found.items():
-                    session.merge(_match(sketch, session.get_one(Sketch, other_id), agreement))
-                sketch.progress = Progress.MATCHED.value
-        report.advance()
+    plan = partial(_plan, catalogue, open_passage_index(catalogue))
+    # Looking up candidates costs more than confirming them, and faiss lets threads share the one index.
+    with closing(in_threads(plan, pending, min(executor.workers, available_cores(), _MOST_THREADS))) as jobs:
+        for job, found in in_order(executor, jobs, lambda job: Call(f"{_JOBS}:confirm_candidates", job, _TIMEOUT_S)):
+            with catalogue.writing() as session:
+                sketch = session.get_one(Sketch, job.sketch_id)
+                if isinstance(found, Failed):
+                    report.warnings[_path(session, sketch)] = f"not compared with other recordings: {found.reason}"
+                else:
+                    for other_id, agreement in found.items():
+                        session.merge(_match(sketch, session.get_one(Sketch, other_id), agreement))
+                    sketch.progress = Progress.MATCHED.value
+            report.advance()
 
 
 def _sketch_scores(catalogue: Catalogue, executor: Executor, report: Report) -> None:
