@@ -1,7 +1,6 @@
 """Requests of every kind against a real server on this machine, for `benchmarks.scale`."""
 
 import http.client
-import os
 import random
 import re
 import subprocess
@@ -11,14 +10,14 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from itertools import cycle, islice
 from pathlib import Path
 from urllib.parse import quote
 
-import numpy as np
 import psutil
 
 MANAGE = Path(__file__).parent.parent / "manage.py"
-_REQUESTS_PER_KIND = 40
+_REQUESTS_PER_KIND = 100
 _LONGEST_LOAD_S = 600
 
 
@@ -42,10 +41,11 @@ KINDS = {
     "Suggestions": _each("/api/suggestions?q=", "lo", "mano", "zzz", "calm ka"),
     "Library page": ["/", "/?page=5", "/?sort=artist", "/?sort=fastest", *_each("/?q=", "bright, up-tempo", "love")],
     "Library page of a progression": _each("/?q=", *(f'chords:"{chords}"' for chords in _COMMON)),
-    "Artists and albums": ["/artists", "/albums", "/albums?page=3"],
+    "Artists and albums": ["/artists", "/albums", "/albums?page=3", "/albums?q=love", "/?artist=Love+Love"],
     "Track page": ["/tracks/{}", "/api/tracks/{}", "/api/tracks/{}/sheet", "/tracks/{}/similar"],
     "Chords page": ["/chords", *_each("/chords?q=", *_COMMON)],
-    "Works and status pages": ["/works", "/status", "/api/status/progress"],
+    "Works pages": ["/works", "/works?q=love", "/works/7", "/api/works/7"],
+    "Status page": ["/status", "/api/status/progress"],
 }
 
 
@@ -60,24 +60,24 @@ class Server:
             response.read()
             return response.status
 
-    def p95_ms(self, paths: list[str]) -> float:
-        """After one round that warms the caches."""
+    def times_ms(self, paths: list[str]) -> list[float]:
+        """The paths in turn, from their very first request."""
         draw, times_ms = random.Random(0), []
-        for number in range(len(paths) + _REQUESTS_PER_KIND):
+        for path in islice(cycle(paths), _REQUESTS_PER_KIND):
             started = time.perf_counter()
-            if (status := self.get(paths[number % len(paths)], draw)) != 200:
-                raise SystemExit(f"{paths[number % len(paths)]} answered {status}")
+            if (status := self.get(path, draw)) != 200:
+                raise SystemExit(f"{path} answered {status}")
             times_ms.append(1000 * (time.perf_counter() - started))
-        return float(np.percentile(times_ms[len(paths) :], 95))
+        return times_ms
 
     def under_load(self, clients: int, work: Callable[[], object]) -> list[int]:
-        """The statuses of all the searches that `clients` made while `work` ran; 0 for a broken connection."""
+        """The statuses of the searches that `clients` make without a pause while `work` runs; 0 for no answer."""
         paths = [path for kind in KINDS.values() for path in kind if path.startswith("/api/search")]
         finished, deadline = threading.Event(), time.monotonic() + _LONGEST_LOAD_S
 
         def search(seed: int) -> list[int]:
             draw, statuses = random.Random(seed), []
-            while not finished.wait(draw.uniform(0, 2)) and time.monotonic() < deadline:
+            while not finished.is_set() and time.monotonic() < deadline:
                 try:
                     statuses.append(self.get(draw.choice(paths), draw))
                 except OSError:
@@ -98,9 +98,9 @@ class Server:
 
 
 @contextmanager
-def served(home: Path, tracks: int) -> Iterator[Server]:
+def served(environment: dict[str, str], tracks: int) -> Iterator[Server]:
     command = [sys.executable, str(MANAGE), "serve", "--port", "0"]
-    process = psutil.Popen(command, env=os.environ | {"SABI_HOME": str(home)}, stderr=subprocess.PIPE, text=True)
+    process = psutil.Popen(command, env=environment, stderr=subprocess.PIPE, text=True)
     try:
         port = re.search(r":(\d+)/", process.stderr.readline())
         if port is None:

@@ -1,6 +1,6 @@
 """Queries, rescans, disk and memory in catalogues of 10,000 and 100,000 tracks.
 
-python -m benchmarks.scale DATA FOLDER [--sizes N...]
+python -m benchmarks.scale DATA FOLDER [--sizes N...] [--postgres URL...]
 
 FOLDER keeps the catalogues for the next run, and needs about 6 GB.
 """
@@ -12,7 +12,10 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from sqlalchemy import func, select
@@ -20,29 +23,56 @@ from sqlalchemy import func, select
 from app.search import search
 from benchmarks.large_catalogue import build
 from benchmarks.latency import KINDS, MANAGE, served
+from benchmarks.speed import compile_once
 from benchmarks.varied_tracks import real_analyses
 from models.catalogue import Catalogue, open_catalogue
 from models.passage_index import open_passage_index
 from models.tables import LibraryFolder, MoodScores, SoundVector, Track
+from models.transfer import transfer
 from models.vector_index import SPACES
 from training.corpus import Corpus
 
-_ALBUM_TRACKS, _CLIENTS, _SEEDS = 10, 20, 30
+_ALBUM_TRACKS, _CLIENTS, _SEEDS, _ROUNDS = 10, 20, 30, 3
+_COLD_QUERIES = ("bright, up-tempo", "love", 'chords:"I V vi IV"', "like:7")
+
+Figures = Iterator[tuple[str, float]]
 
 
-def sabi(home: Path, *words: object) -> float:
-    """Run a command in a new process, and return its seconds on the clock."""
-    started = time.monotonic()
-    command = [sys.executable, str(MANAGE), *map(str, words)]
-    subprocess.run(command, env=os.environ | {"SABI_HOME": str(home)}, check=True, capture_output=True)
-    return time.monotonic() - started
+@dataclass(frozen=True)
+class Library:
+    size: int
+    home: Path
+    url: str
+
+    @property
+    def environment(self) -> dict[str, str]:
+        return os.environ | {"SABI_HOME": str(self.home), "SABI_DATABASE_URL": self.url}
+
+    def run(self, *words: object) -> float:
+        """Run a command in a new process, and return its seconds on the clock."""
+        started = time.monotonic()
+        command = [sys.executable, str(MANAGE), *map(str, words)]
+        subprocess.run(command, env=self.environment, check=True, capture_output=True)
+        return time.monotonic() - started
+
+    def add_album(self, songs: list[Path]) -> float:
+        """The seconds that indexing them takes. They are forgotten again."""
+        with TemporaryDirectory() as album:
+            for song in songs:
+                shutil.copy(song, album)
+            seconds = self.run("index", album)
+            for copy in Path(album).iterdir():
+                copy.unlink()
+            self.run("index", album)
+            self.run("prune", album, "--yes")
+        return seconds
 
 
 def recall_at_ten(catalogue: Catalogue, *, calm: bool) -> float:
-    """Against exact distances between the float32 vectors in SQL."""
+    """Against exact distances between the vectors in SQL. Copies are folded, so they are left out."""
     with catalogue.reading() as session:
-        stored = select(SoundVector.track_id, SoundVector.vector).order_by(SoundVector.track_id)
-        spaces = [session.execute(stored.where(SoundVector.space == space)).all() for space in SPACES]
+        stored = select(SoundVector.track_id, SoundVector.vector).join(Track).where(Track.copy_of.is_(None))
+        spaces = [session.execute(stored.where(SoundVector.space == one).order_by(Track.id)).all() for one in SPACES]
         allowed = session.scalars(select(MoodScores.track_id).where(MoodScores.calm >= (0.5 if calm else 0))).all()
     ids = np.array([track_id for track_id, _ in spaces[0]])
     vectors = np.hstack([np.array([vector for _, vector in rows]) for rows in spaces])
@@ -55,42 +85,50 @@ def recall_at_ten(catalogue: Catalogue, *, calm: bool) -> float:
     return float(np.mean(shares))
 
 
-def measure(home: Path, size: int, songs: list[Path]) -> Iterator[tuple[str, float]]:
-    catalogue = open_catalogue(home)
+def disk_bytes(catalogue: Catalogue) -> int:
+    files = [file for file in catalogue.home.rglob("*") if file.is_file()]
+    if catalogue.engine.dialect.name == "sqlite":
+        return sum(file.stat().st_size for file in files)
+    with catalogue.snapshot() as connection:
+        database: int = connection.scalar(select(func.pg_database_size(func.current_database())))
+    return database + sum(file.stat().st_size for file in files if file.suffix == ".npz")
+
+
+def measure_commands(library: Library, songs: list[Path]) -> Figures:
+    catalogue = open_catalogue(library.home, library.url)
     with catalogue.reading() as session:
         folders = session.scalars(select(LibraryFolder.path).where(LibraryFolder.path.contains("music-"))).all()
         four_minutes = (session.scalar(select(func.sum(Track.duration_s))) or 0) / 240
     open_passage_index(catalogue)
-    sabi(home, "index", *folders)
-    yield "Rescan with nothing changed, s", sabi(home, "index", *folders)
-    yield (
-        "Disk per four minutes, KB",
-        sum(f.stat().st_size for f in home.rglob("*") if f.is_file()) / four_minutes / 1e3,
-    )
-    yield (
-        "`search` from a cold shell, s",
-        float(np.median([sabi(home, "search", "bright, up-tempo") for _ in range(5)])),
-    )
+    library.run("index", *folders)
+    yield "Rescan with nothing changed, s", median(library.run("index", *folders) for _ in range(_ROUNDS))
+    yield "Disk per four minutes, KB", disk_bytes(catalogue) / four_minutes / 1e3
+    for query in _COLD_QUERIES:
+        yield f"`search '{query}'` from a cold shell, s", median(library.run("search", query) for _ in range(7))
     yield "Recall@10 of similar tracks", recall_at_ten(catalogue, calm=False)
     yield "The same, among calm tracks", recall_at_ten(catalogue, calm=True)
-    album = home.with_name("album")
-    album.mkdir(exist_ok=True)
-    with served(home, size) as server:
+    yield f"Adding an album of {len(songs)} tracks, s", median(library.add_album(songs) for _ in range(_ROUNDS))
+
+
+def measure_server(library: Library, songs: list[Path]) -> Figures:
+    with served(library.environment, library.size) as server:
+        slowest_ms = 0.0
         for kind, paths in KINDS.items():
-            yield f"{kind}, p95 ms", server.p95_ms(paths)
-        for song in songs[:_ALBUM_TRACKS]:
-            shutil.copyfile(song, album / song.name)
-        yield f"Adding an album of {_ALBUM_TRACKS} tracks, s", sabi(home, "index", album)
-        for song in songs[_ALBUM_TRACKS : _ALBUM_TRACKS + 3]:
-            shutil.copyfile(song, album / song.name)
-        statuses = server.under_load(_CLIENTS, lambda: sabi(home, "index", album))
+            times_ms = server.times_ms(paths)
+            slowest_ms = max(slowest_ms, *times_ms)
+            yield f"{kind}, p95 ms", float(np.percentile(times_ms, 95))
+        yield "The slowest of all these, ms", slowest_ms
+        statuses = server.under_load(_CLIENTS, lambda: library.add_album(songs))
         yield f"Searches by {_CLIENTS} clients while `index` writes", len(statuses)
         yield "Of them, errors", sum(status != 200 for status in statuses)
         yield "The server's peak memory, MB", server.peak_mb()
-    for song in album.iterdir():
-        song.unlink()
-    sabi(home, "index", album)
-    sabi(home, "prune", album, "--yes")
+
+
+def copy_to_postgres(library: Library) -> None:
+    with open_catalogue(library.home, library.url).reading() as session:
+        is_empty = session.scalar(select(Track.id).limit(1)) is None
+    if is_empty:
+        transfer(open_catalogue(library.home.with_name(str(library.size))), library.url)
 
 
 def main() -> None:
@@ -98,20 +136,26 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--sizes", type=int, nargs="+", default=[10_000, 100_000])
+    parser.add_argument("--postgres", metavar="URL", nargs="+", help="measure copies in these databases, one per size")
     args = parser.parse_args()
     corpus, folder = Corpus(args.data.resolve()), args.folder.resolve()
+    compile_once()
     if not all((folder / str(size)).exists() for size in args.sizes):
         build(folder, args.sizes, real_analyses(corpus))
-    columns: list[dict[str, float]] = []
-    for size in args.sizes:
+    songs, columns = corpus.audio("songs")[:_ALBUM_TRACKS], list[dict[str, float]]()
+    for size, url in zip(args.sizes, args.postgres or [""] * len(args.sizes), strict=True):
+        library = Library(size, folder / f"{'postgres-' if url else ''}{size}", url)
+        if url:
+            copy_to_postgres(library)
         columns.append({})
-        for name, value in measure(folder / str(size), size, corpus.audio("songs")):
-            print(f"{size:,} tracks: {name}: {value:.4g}", file=sys.stderr)
-            columns[-1][name] = value
+        for measure in (measure_commands, measure_server):
+            for name, value in measure(library, songs):
+                print(f"{size:,} tracks: {name}: {value:.4g}", file=sys.stderr)
+                columns[-1][name] = value
     print("| |", *(f"{size:,} tracks |" for size in args.sizes), "Ratio |\n|---|" + "---|" * (len(columns) + 1))
     for name, first in columns[0].items():
         ratio = f"{columns[-1][name] / first:.1f}" if first else ""
-        print(f"| {name} |", *(f"{column[name]:.3g} |" for column in columns), f"{ratio} |")
+        print(f"| {name} |", *(f"{column[name]:.4g} |" for column in columns), f"{ratio} |")
 
 
 if __name__ == "__main__":

@@ -40,6 +40,13 @@ def audio_in(folder: Path) -> list[str]:
     return sorted(scan_folders(resolve_folders([folder])).audio)
 
 
+def compile_once() -> None:
+    """This happens once per installation, not once per run."""
+    for package in ("app", "indexer", "migrations", "models"):
+        compileall.compile_dir(MANAGE.parent / package, quiet=1)
+    ensure_compiled(Recipe.default())
+
+
 def decode_alone(paths: list[str]) -> tuple[float, float]:
     """CPU seconds, and minutes of audio."""
     started, duration_s = time.process_time(), 0.0
@@ -85,10 +92,7 @@ def main() -> None:
     parser.add_argument("--two-workers", action="store_true", help="also time two workers; needs two idle cores")
     args = parser.parse_args()
     paths = audio_in(args.folder)
-    # These happen once per installation, not once per run.
-    for package in ("app", "indexer", "migrations", "models"):
-        compileall.compile_dir(MANAGE.parent / package, quiet=1)
-    ensure_compiled(Recipe.default())
+    compile_once()
     decodings, blisses, singles, pairs = [], [], [], []
     for _ in range(args.rounds):
         decodings.append(decode_alone(paths))
