@@ -142,7 +142,8 @@ def main() -> None:
     compile_once()
     if not all((folder / str(size)).exists() for size in args.sizes):
         build(folder, args.sizes, real_analyses(corpus))
-    songs, columns = corpus.audio("songs")[:_ALBUM_TRACKS], list[dict[str, float]]()
+    # None of the catalogue's tracks is made from these, or they would be found to be one work.
+    songs, columns = corpus.audio("incompetech")[-_ALBUM_TRACKS:], list[dict[str, float]]()
     for size, url in zip(args.sizes, args.postgres or [""] * len(args.sizes), strict=True):
         library = Library(size, folder / f"{'postgres-' if url else ''}{size}", url)
         if url:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Select, func, or_, select, true, update
 from sqlalchemy.orm import Session
@@ -29,6 +30,16 @@ class Changes:
     returned: list[int] = field(default_factory=list)
 
 
+class _Known(NamedTuple):
+    """Its fields are read several times as fast as a row's."""
+
+    id: int
+    path: str
+    file_stamp: str
+    missing: bool
+    is_complete: bool
+
+
 def current_runs(recipe: Recipe, *, retry_failed: bool) -> Select[int, str]:
     """The (track, stage) pairs that need no more work."""
     runs = select(StageRun.track_id, StageRun.stage).where(StageRun.signature.in_(recipe.signatures.values()))
@@ -38,11 +49,11 @@ def current_runs(recipe: Recipe, *, retry_failed: bool) -> Select[int, str]:
 def find_changes(session: Session, scan: Scan, recipe: Recipe, *, retry_failed: bool) -> Changes:
     runs = current_runs(recipe, retry_failed=retry_failed).where(StageRun.track_id == Track.id)
     is_complete = runs.with_only_columns(func.count()).scalar_subquery() == len(recipe.methods)
-    tracks = select(Track.id, Track.path, Track.file_stamp, Track.missing, is_complete.label("is_complete"))
+    tracks = select(Track.id, Track.path, Track.file_stamp, Track.missing, is_complete)
     failures = dict(session.execute(select(Failure.path, Failure.file_stamp)).all())
     changes = Changes()
-    known = defaultdict(list)
-    for track in session.execute(tracks.where(_within_reach(scan))):
+    known: defaultdict[str, list[_Known]] = defaultdict(list)
+    for track in map(_Known._make, session.connection().execute(tracks.where(_within_reach(scan)))):
         if track.path in scan.audio:
             known[track.path].append(track)
         elif not track.missing and scan.covers(track.path):

@@ -67,7 +67,7 @@ def command(
         executor = LocalExecutor(jobs) if scheduler is None else _on_cluster(scheduler, roots, catalogue.home)
         with closing(executor), shown_report() as report:
             index_library(catalogue, folders, executor, report, retry_failed=retry_failed)
-        refresh_surveys(catalogue)
+        refresh_surveys(catalogue, report.analysed)
         _print_summary(report, time.monotonic() - started)
         if serve:
             wait_until_stopped()

@@ -21,6 +21,7 @@ from models.tables.progressions import ChordIndexStamp
 
 # Above this, reading the library again takes long enough to notice, so it happens behind the answer.
 _MOST_CHORDS_AWAITED = 250_000
+_SHARE_LEFT_BEHIND = 0.01
 _ARRAYS = ("roots", "degrees", "borders")
 
 
@@ -50,10 +51,12 @@ def chord_survey(catalogue: Catalogue, in_refrain: bool) -> Survey:
     return kept.survey
 
 
-def refresh_surveys(catalogue: Catalogue) -> None:
-    """Bring the files up to date, so that no page has to wait for them."""
+def refresh_surveys(catalogue: Catalogue, changed_tracks: int) -> None:
+    """Bring the files up to date, so that no page waits. A small change to a large library is left to a server."""
     for in_refrain in (False, True):
-        _renew(catalogue, in_refrain)
+        kept = _slot(catalogue, in_refrain).kept
+        if kept is None or changed_tracks > _SHARE_LEFT_BEHIND * kept.survey.text.recording_count:
+            _renew(catalogue, in_refrain)
 
 
 def _slot(catalogue: Catalogue, in_refrain: bool) -> _Slot:

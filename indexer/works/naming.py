@@ -1,8 +1,8 @@
 """A work's title, from its recordings' tags."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from statistics import mode
 from typing import Protocol
 
 from indexer.library.tags import tidy
@@ -28,9 +28,9 @@ def name_work(tracks: Sequence[Named], tracks_under: Callable[[Path], int]) -> s
     name = _commonest(": ".join(filter(None, (t.work, t.movement))) for t in tracks if t.work)
     if name is None and len(set(map(fold, titles))) == len(titles) > 1:
         # Files without tags are often named after their performers, in a folder named after the work.
-        folders = {Path(track.path).parent for track in tracks}
-        untagged = all(fold(track.title) in fold(Path(track.path).stem) for track in tracks)
-        if untagged and len(folders) == 1 and tracks_under(folder := folders.pop()) == len(tracks):
+        folder = Path(tracks[0].path).parent
+        untagged = (Path(t.path).parent == folder and fold(t.title) in fold(Path(t.path).stem) for t in tracks[::-1])
+        if all(untagged) and tracks_under(folder) == len(tracks):
             name = tidy(folder.name.replace("_", " "))
     name = name or _commonest(titles) or ""
     composer = _commonest(track.composer for track in tracks if track.composer)
@@ -38,4 +38,5 @@ def name_work(tracks: Sequence[Named], tracks_under: Callable[[Path], int]) -> s
 
 
 def _commonest(texts: Iterable[str]) -> str | None:
-    return next((text for text, _ in Counter(texts).most_common(1)), None)
+    listed = list(texts)
+    return mode(listed) if listed else None

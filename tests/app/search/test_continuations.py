@@ -90,7 +90,7 @@ def test_a_large_library_answers_from_its_file_and_then_catches_up(catalogue, ad
 
     monkeypatch.setattr(chord_survey, "_MOST_CHORDS_AWAITED", 0)
     add("first", chords="C G F")
-    chord_survey.refresh_surveys(catalogue)
+    chord_survey.refresh_surveys(catalogue, 1)
     add("second", chords="C G A:min")
     client = restarted()
     assert following(client, "C G") == {"F": 1}
@@ -100,3 +100,14 @@ def test_a_large_library_answers_from_its_file_and_then_catches_up(catalogue, ad
     for file in catalogue.home.glob("*.npz"):
         file.write_bytes(file.read_bytes()[:200])
     assert following(restarted(), "C G") == {"F": 1, "Am": 1}
+
+
+@pytest.mark.parametrize(("changed_tracks", "is_renewed"), [(0, False), (1, True)])
+def test_index_renews_a_file_only_after_a_large_change(catalogue, add, monkeypatch, changed_tracks, is_renewed):
+    monkeypatch.setattr(chord_survey, "_MOST_CHORDS_AWAITED", 0)
+    add("first", chords="C G F")
+    chord_survey.refresh_surveys(catalogue, 0)
+    before = (catalogue.home / "chord-survey-1.npz").read_bytes()
+    add("second", chords="C G A:min")
+    chord_survey.refresh_surveys(catalogue, changed_tracks)
+    assert ((catalogue.home / "chord-survey-1.npz").read_bytes() != before) == is_renewed
