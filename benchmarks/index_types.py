@@ -27,6 +27,7 @@ from models.catalogue import open_catalogue
 from models.passage_index import PassageIndex, inverted_file, lists_for
 
 _QUERIES = 100
+_MOST_LISTS_COMPARED = 4096
 _FILTER_SHARES = (1.0, 0.1, 0.01)
 
 Work = tuple[str, Sketch]
@@ -81,12 +82,22 @@ def passage_rows(works: list[Work], others: list[NDArray[np.uint8]]) -> Iterator
     chosen = lists_for(len(codes))
     for lists in sorted({max(chosen // 4, 1), chosen, 4 * chosen} | ({1} if len(others) <= 1000 else set())):
         started = time.process_time()
-        index: Any = inverted_file(lists, lambda count: codes[:: max(1, len(codes) // count)])
+        index = _trained(lists, codes)
         index.add_with_ids(codes, owners)
         built_s = time.process_time() - started
         for probes in (4, 8, 16) if lists > 16 else (lists,):
             figures = _look_up(PassageIndex(index, probes=probes), works)
             yield f"| {len(others):,} | {lists:,}{'*' * (lists == chosen)} | {probes} | {built_s:.0f} | {figures} |"
+
+
+def _trained(lists: int, codes: NDArray[np.uint8]) -> Any:
+    if lists <= _MOST_LISTS_COMPARED:
+        return inverted_file(lists, lambda count: codes[:: max(1, len(codes) // count)])
+    # So many are affordable only with less training, and with a graph to find the nearest of them.
+    index: Any = faiss.index_binary_factory(8 * codes.shape[1], f"BIVF{lists}_HNSW16")
+    index.cp.niter, index.cp.min_points_per_centroid = 2, 1
+    index.train(codes[:: max(1, len(codes) // (20 * lists))])
+    return index
 
 
 def _look_up(index: PassageIndex, works: list[Work]) -> str:

@@ -19,11 +19,9 @@ _FORMAT = 1
 _LARGEST_DELTA = 300
 _ROWS = select(Sketch.id, Sketch.passages)
 _BATCH_ROWS = 2000
-# The lists multiply as the library grows, which keeps a search short. More than this take too long to train.
+# The lists multiply as the library grows, which keeps a search short. More than this gain little and build slowly.
 _CODES_PER_LIST, _MOST_LISTS = 256, 4096
 _PROBES = 8
-# Among more lists than this, a graph finds the nearest sooner than comparing with each.
-_MOST_LISTS_COMPARED = 4096
 _TRAINING_CODES_PER_LIST = 40
 
 
@@ -76,15 +74,13 @@ def _is_outgrown(session: Session, passages: PassageIndex) -> bool:
 
 def inverted_file(lists: int, sample: Callable[[int], NDArray[np.uint8]]) -> Any:
     """An empty index. `sample` gives about as many of the library's codes as it is asked for."""
-    has_graph = lists > _MOST_LISTS_COMPARED
-    index: Any = faiss.index_binary_factory(8 * CODE_BYTES, f"BIVF{lists}" + "_HNSW16" * has_graph)
+    index: Any = faiss.index_binary_factory(8 * CODE_BYTES, f"BIVF{lists}")
     if lists == 1:
         index.quantizer.add(np.zeros((1, CODE_BYTES), np.uint8))
         index.is_trained = True
     else:
-        # A round of k-means costs the square of the lists, and the later rounds add little.
-        index.cp.niter, index.cp.min_points_per_centroid = 2 if has_graph else 6, 1
-        index.train(sample(lists * _TRAINING_CODES_PER_LIST // (1 + has_graph)))
+        index.cp.niter, index.cp.min_points_per_centroid = 6, 1
+        index.train(sample(lists * _TRAINING_CODES_PER_LIST))
     return index
 
 
