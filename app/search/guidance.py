@@ -92,9 +92,8 @@ def _names(session: Session, head: str, typed: str) -> Iterator[Suggestion]:
         return
     column = TrackText.anywhere if len(fields) > 1 else getattr(TrackText, fields[0])
     tracks = select(*(getattr(Track, field) for field in fields)).join(TrackText, TrackText.track_id == Track.id)
-    rows = session.execute(
-        tracks.where(~Track.missing, column.contains(wanted, autoescape=True)).limit(_TRACKS_SAMPLED)
-    )
+    found = tracks.where(~Track.missing, column.contains(wanted, autoescape=True))
+    rows = session.execute(found.order_by(TrackText.track_id).limit(_TRACKS_SAMPLED))
     for field, values in zip(fields, zip(*rows, strict=True), strict=False):
         for value in dict.fromkeys(filter(None, values)):
             # A quote cannot be typed inside quotes, so the stretch between them stands for the name.

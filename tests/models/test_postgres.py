@@ -9,8 +9,9 @@ import threading
 from contextlib import ExitStack
 
 import pytest
-from sqlalchemy import delete, func, make_url, select
+from sqlalchemy import delete, func, make_url, select, update
 
+from app.search.guidance import suggestions
 from app.search.matching import matching_tracks
 from app.search.query import Tagged
 from indexer.folders import lies_under
@@ -45,6 +46,17 @@ def test_an_artists_page_keeps_to_its_spelling(catalogue):
     ids = [add_track(catalogue, artist=artist) for artist in ("Air", "AIR", "Beck; Air", "Airs")]
     with catalogue.snapshot() as connection:
         assert matching_tracks(connection, [Tagged("artist", "Air")]).track_ids.tolist() == ids[::2]
+
+
+def test_suggestions_come_in_the_order_of_their_tracks(catalogue):
+    for artist in ("Bjz", "Bja", "Bjm"):
+        track_id = add_track(catalogue, artist=artist)
+        with catalogue.writing() as session:
+            texts = dict.fromkeys(("anywhere", "title", "artist", "album", "composer", "genre"), artist.lower())
+            session.add(TrackText(track_id=track_id, **texts))
+    with catalogue.writing() as session:
+        session.execute(update(TrackText).where(TrackText.artist == "bjz").values(genre="moved to the heap's end"))
+        assert [one.label for one in suggestions(session, "artist:bj")] == ["Bjz", "Bja", "Bjm"]
 
 
 def test_the_longest_tags_can_be_stored(catalogue):
