@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from indexer.folders import lies_under
 from indexer.library.scan import Scan
+from indexer.links import unlinked
 from indexer.stages import Recipe
 from models.tables import Failure, StageRun, Track
 
@@ -47,16 +48,18 @@ def current_runs(recipe: Recipe, *, retry_failed: bool) -> Select[int, str]:
 
 
 def find_changes(session: Session, scan: Scan, recipe: Recipe, *, retry_failed: bool) -> Changes:
+    left_behind = unlinked(session, scan.roots)
     runs = current_runs(recipe, retry_failed=retry_failed).where(StageRun.track_id == Track.id)
     is_complete = runs.with_only_columns(func.count()).scalar_subquery() == len(recipe.methods)
     tracks = select(Track.id, Track.path, Track.file_stamp, Track.missing, is_complete)
     failures = dict(session.execute(select(Failure.path, Failure.file_stamp)).all())
     changes = Changes()
     known: defaultdict[str, list[_Known]] = defaultdict(list)
-    for track in map(_Known._make, session.connection().execute(tracks.where(_within_reach(scan)))):
+    tracks = tracks.where(_inside([*scan.searched.places, *left_behind.places]))
+    for track in map(_Known._make, session.connection().execute(tracks)):
         if track.path in scan.audio:
             known[track.path].append(track)
-        elif not track.missing and scan.covers(track.path):
+        elif not track.missing and (scan.covers(track.path) or track.path in left_behind):
             changes.vanished.append(track.id)
     for path, stamp in sorted(scan.audio.items()):
         same = [track for track in known[path] if track.file_stamp == stamp]
@@ -72,9 +75,8 @@ def find_changes(session: Session, scan: Scan, recipe: Recipe, *, retry_failed: 
     return changes
 
 
-def _within_reach(scan: Scan) -> ColumnElement[bool]:
-    """At least the tracks that the scan covers, so that adding one album does not read the whole catalogue."""
-    places = [*scan.roots, *scan.linked]
+def _inside(places: list[str]) -> ColumnElement[bool]:
+    """At least the tracks in `places`, so that adding one album does not read the whole catalogue."""
     if len(places) > _MOST_PLACES:
         return true()
     return or_(Track.path.in_(places), *(lies_under(Track.path, place) for place in places))

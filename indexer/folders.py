@@ -6,7 +6,7 @@ from pathlib import Path
 from sqlalchemy import ColumnElement, delete, or_, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
-from indexer.library.scan import Scan
+from indexer.library.scan import Region, Scan
 from indexer.library.tags import tidy
 from models.tables import Failure, LibraryFolder, Track
 
@@ -17,13 +17,13 @@ def lies_under(path: InstrumentedAttribute[str], folder: str | Path) -> ColumnEl
     return (path > stem + os.sep) & (path < stem + chr(ord(os.sep) + 1))
 
 
-def record_scan(session: Session, scan: Scan) -> None:
+def record_scan(session: Session, scan: Scan, unlinked: Region) -> None:
     """Remember the folders for a rescan, and forget failures whose files are gone."""
     for root in scan.roots:
         session.merge(LibraryFolder(path=root))
     for failure in session.scalars(select(Failure)).all():
         found = failure.path in scan.audio or failure.path in scan.scores
-        if not found and scan.covers(failure.path):
+        if not found and (scan.covers(failure.path) or failure.path in unlinked):
             session.delete(failure)
     session.flush()
     for path, reason in scan.unreadable.items():

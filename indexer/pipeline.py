@@ -13,6 +13,7 @@ from indexer.executors import Executor
 from indexer.folders import forget_vacated_folders, record_scan
 from indexer.library.exclusion import Exclusion
 from indexer.library.scan import Scan, is_inside, resolve_folders, scan_folders
+from indexer.links import forget_vacated_links, record_links, unlinked
 from indexer.report import Report, published
 from indexer.settings import load_settings
 from indexer.stages import Recipe
@@ -67,12 +68,14 @@ def _index(
         scan = scan_folders(roots, Exclusion(settings.excluded, [catalogue.home]), settings.tag_encoding)
         if catalogue.engine.dialect.name == "postgresql":
             _drop_overlong_paths(scan, report)
+        with catalogue.writing() as session:
+            record_links(session, scan)
+            record_scan(session, scan, unlinked(session, roots))
         with catalogue.reading() as session:
             changes = find_changes(session, scan, recipe, retry_failed=retry_failed)
         with catalogue.writing() as session:
             mark_missing(session, changes.vanished)
             mark_missing(session, changes.returned, missing=False)
-            record_scan(session, scan)
         report.unchanged, report.failed_before = changes.unchanged, changes.failed_before
         report.found = len(scan.audio)
         report.failed |= scan.unreadable
@@ -84,6 +87,7 @@ def _index(
         with catalogue.writing() as session:
             regroup(session)
             forget_vacated_folders(session)
+            forget_vacated_links(session)
         compare_pending(catalogue, executor, report, retry_failed=retry_failed)
         with catalogue.reading() as session:
             report.missing = session.scalar(select(func.count()).where(Track.missing)) or 0

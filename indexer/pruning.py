@@ -7,12 +7,13 @@ from sqlalchemy.orm import Session, aliased
 
 from indexer.folders import forget_vacated_folders
 from indexer.library.exclusion import Exclusion
-from indexer.library.scan import is_inside, is_unchanged
+from indexer.library.scan import is_unchanged
+from indexer.links import ever_reached, forget_vacated_links, unlinked
 from indexer.pipeline import sole_indexer
 from indexer.settings import load_settings
 from indexer.works.membership import regroup
 from models.catalogue import Catalogue
-from models.tables import ScoreFile, Track, Work
+from models.tables import LibraryFolder, ScoreFile, Track, Work
 from models.vector_index import refresh_indexes
 
 _TRACKS_PER_TRANSACTION = 200
@@ -23,11 +24,13 @@ def prunable(session: Session, folders: list[str]) -> dict[int, str]:
     exclusion, other = Exclusion(load_settings(session).excluded), aliased(Track)
     superseded = exists().where(other.path == Track.path, ~other.missing)
     missing = select(Track.id, Track.path, Track.file_stamp, superseded).where(Track.missing).order_by(Track.path)
+    inside = ever_reached(session, folders)
+    left_behind = unlinked(session, session.scalars(select(LibraryFolder.path)).all())
     return {
         track_id: path
         for track_id, path, stamp, is_superseded in session.execute(missing)
-        if (not folders or is_inside(path, folders))
-        and (is_superseded or not is_unchanged(Path(path), stamp) or exclusion.hides(path))
+        if (not folders or path in inside)
+        and (is_superseded or not is_unchanged(Path(path), stamp) or exclusion.hides(path) or path in left_behind)
     }
 
 
@@ -41,4 +44,5 @@ def prune(catalogue: Catalogue, track_ids: list[int]) -> None:
             regroup(session)
             session.execute(delete(ScoreFile).where(ScoreFile.missing, ~exists().where(Work.score_id == ScoreFile.id)))
             forget_vacated_folders(session)
+            forget_vacated_links(session)
         refresh_indexes(catalogue)

@@ -19,11 +19,27 @@ SCORE_EXTENSIONS = {"kar", "mid", "midi", "rmi"}
 _KNOWN_EXTENSIONS = AUDIO_EXTENSIONS | SCORE_EXTENSIONS | {"cue"}
 
 
+@dataclass(frozen=True)
+class Region:
+    """Some files and folders with all that lies under them, apart from `spared`."""
+
+    places: set[str]
+    spared: "Region | None" = None
+
+    def __contains__(self, path: str) -> bool:
+        place, parent = "", path
+        while place != parent and place not in self.places:
+            place, parent = parent, os.path.dirname(parent)  # noqa: PTH120 (a scan asks about every track)
+        return place in self.places and not (self.spared and path in self.spared)
+
+
 @dataclass
 class Scan:
     roots: list[str]
-    linked: set[str] = field(default_factory=set)
-    """The places outside the roots that links lead to, or did before a drive was unplugged."""
+    searched: Region
+    """The roots, and the places outside them that links lead to, or did before a drive was unplugged."""
+    links: dict[str, str] = field(default_factory=dict)
+    """The links to those places."""
     audio: dict[str, str] = field(default_factory=dict)
     """Each file's path and stamp: its size and time, then its cue sheet's, then the encoding to read it in."""
     sheets: dict[str, Path] = field(default_factory=dict)
@@ -33,9 +49,7 @@ class Scan:
 
     def covers(self, path: str) -> bool:
         """Whether the scan would have found a file at `path`."""
-        if path in self.roots or is_inside(path, self.roots):
-            return True
-        return bool(self.linked) and any(str(place) in self.linked for place in (path, *Path(path).parents))
+        return path in self.searched
 
 
 def stamp_of(status: os.stat_result) -> str:
@@ -74,7 +88,7 @@ def is_inside(path: str, folders: Iterable[str]) -> bool:
 
 def scan_folders(folders: list[str], exclusion: Exclusion | None = None, encoding: str | None = None) -> Scan:
     """Walk `folders`, which are real paths. Links are followed, and each file is listed once, under its real path."""
-    scan, exclusion = Scan(roots=list(folders)), exclusion or Exclusion()
+    scan, exclusion = Scan(list(folders), Region(set(folders))), exclusion or Exclusion()
     pending, seen = list(folders), set(folders)
     while pending:
         folder = pending.pop()
@@ -104,7 +118,8 @@ def _list_files(scan: Scan, entries: list[os.DirEntry[str]], folder: str, encodi
                 if is_inside(folder, [path]):
                     continue
                 if not is_inside(path, scan.roots):
-                    scan.linked.add(path)
+                    scan.links[entry.path] = path
+                    scan.searched.places.add(path)
             if entry.is_dir():
                 subfolders.add(path)
             elif extension in _KNOWN_EXTENSIONS:

@@ -25,7 +25,7 @@ from models.tables.searches import SavedSearch
 from models.tables.settings import Setting
 from models.tables.sketches import Sketch, WorkHint
 from models.tables.sounds import Beats, ChordSegment, KeySegment, MoodCourse, MoodScores, SoundVector, Waveform
-from models.tables.tracks import Failure, LibraryFolder, StageRun, Track, TrackText
+from models.tables.tracks import Failure, LibraryFolder, LibraryLink, StageRun, Track, TrackText
 from models.tables.works import Decision, Match, Recording, ScoreFile, ScoreMatch, Work
 
 __all__ = [
@@ -41,6 +41,7 @@ __all__ = [
     "GroupingTree",
     "KeySegment",
     "LibraryFolder",
+    "LibraryLink",
     "Match",
     "MoodCourse",
     "MoodScores",

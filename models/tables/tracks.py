@@ -110,3 +110,14 @@ class LibraryFolder(Base):
     __tablename__ = "library_folders"
 
     path: Mapped[str] = mapped_column(FilePath, primary_key=True)
+
+
+class LibraryLink(Base):
+    """A symbolic link that leads out of the library's folders. No path is indexed: two could outgrow an entry."""
+
+    __tablename__ = "library_links"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    path: Mapped[str] = mapped_column(FilePath)
+    target: Mapped[str] = mapped_column(FilePath)
+    missing: Mapped[bool] = mapped_column(default=False)
