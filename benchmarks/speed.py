@@ -85,6 +85,12 @@ def index_afresh(folder: Path, jobs: int) -> Run:
     return Run(cpu_s, time.monotonic() - started, largest / 1e6)
 
 
+def ratio(ours: list[float], theirs: list[float]) -> str:
+    """Round by round, since a machine's speed drifts: the median and the range."""
+    ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
+    return f"{median(ratios):.2f} x ({min(ratios):.2f} to {max(ratios):.2f})"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
@@ -102,17 +108,16 @@ def main() -> None:
         if args.two_workers:
             pairs.append(index_afresh(args.folder, 2))
     minutes = decodings[0][1]
-    rivals_s = {"decoding": median(cpu_s for cpu_s, _ in decodings)} | ({"bliss": median(blisses)} if blisses else {})
+    costs_s = {"decoding": [cpu_s for cpu_s, _ in decodings], "bliss": blisses, "index": [run.cpu_s for run in singles]}
     print(f"{len(paths)} files, {minutes:.1f} minutes of audio")
-    for name, cpu_s in (rivals_s | {"index": median(run.cpu_s for run in singles)}).items():
-        ratios = "".join(f", {cpu_s / rival_s:.2f} x {rival}" for rival, rival_s in rivals_s.items() if rival != name)
-        print(f"{name:15} {cpu_s / minutes:.3f} CPU s per minute{ratios}")
-    if not blisses:
-        print("bliss           not measured: install bliss-audio")
-    print(f"largest worker  {max(run.worker_megabytes for run in singles + pairs):.0f} MB")
+    for name, rounds_s in costs_s.items():
+        cost = f"{median(rounds_s) / minutes:.3f} CPU s per minute" if rounds_s else "not installed"
+        print(f"{name:24}{cost}")
+    for rival in ("decoding", "bliss") if blisses else ("decoding",):
+        print(f"{'index against ' + rival:24}{ratio(costs_s['index'], costs_s[rival])}")
+    print(f"{'largest worker':24}{max(run.worker_megabytes for run in singles + pairs):.0f} MB")
     if pairs:
-        one_s, two_s = (median(run.clock_s for run in runs) for runs in (singles, pairs))
-        print(f"two workers     {one_s / two_s:.2f} x as fast as one ({two_s:.1f} s against {one_s:.1f} s)")
+        print(f"{'speed of two workers':24}{ratio([run.clock_s for run in singles], [run.clock_s for run in pairs])}")
 
 
 if __name__ == "__main__":
