@@ -11,12 +11,12 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from itertools import cycle, islice
-from pathlib import Path
 from urllib.parse import quote
 
 import psutil
 
-MANAGE = Path(__file__).parent.parent / "manage.py"
+from benchmarks.speed import MANAGE
+
 _REQUESTS_PER_KIND = 100
 _LONGEST_LOAD_S = 600
 
@@ -91,10 +91,6 @@ class Server:
             finally:
                 finished.set()
             return [status for statuses in answers for status in statuses]
-
-    def peak_mb(self) -> float:
-        """Linux keeps the high-water mark."""
-        return int(Path(f"/proc/{self.process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1000
 
 
 @contextmanager

@@ -22,8 +22,8 @@ from sqlalchemy import func, select
 
 from app.search import search
 from benchmarks.large_catalogue import build
-from benchmarks.latency import KINDS, MANAGE, served
-from benchmarks.speed import compile_once
+from benchmarks.latency import KINDS, served
+from benchmarks.speed import MANAGE, compile_once, peak_mb
 from benchmarks.varied_tracks import real_analyses
 from models.catalogue import Catalogue, open_catalogue
 from models.passage_index import open_passage_index
@@ -121,7 +121,7 @@ def measure_server(library: Library, songs: list[Path]) -> Figures:
         statuses = server.under_load(_CLIENTS, lambda: library.add_album(songs))
         yield f"Searches by {_CLIENTS} clients while `index` writes", len(statuses)
         yield "Of them, errors", sum(status != 200 for status in statuses)
-        yield "The server's peak memory, MB", server.peak_mb()
+        yield "The server's peak memory, MB", peak_mb(server.process.pid)
 
 
 def copy_to_postgres(library: Library) -> None:

@@ -6,6 +6,7 @@ python -m benchmarks.speed FOLDER [--rounds N] [--two-workers]
 import argparse
 import compileall
 import os
+import re
 import resource
 import subprocess
 import sys
@@ -40,6 +41,12 @@ def audio_in(folder: Path) -> list[str]:
     return sorted(scan_folders(resolve_folders([folder])).audio)
 
 
+def peak_mb(pid: int) -> float:
+    """Linux keeps the high-water mark of a process that has not ended."""
+    found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return int(found[1]) * 1024 / 1e6 if found else 0.0
+
+
 def compile_once() -> None:
     """This happens once per installation, not once per run."""
     for package in ("app", "indexer", "migrations", "models"):
@@ -68,21 +75,23 @@ def analyse_with_bliss(paths: list[str]) -> float:
 
 def index_afresh(folder: Path, jobs: int) -> Run:
     before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
-    largest = 0
+    largest = 0.0
     with TemporaryDirectory() as home:
         command = [sys.executable, str(MANAGE), "index", str(folder), "--jobs", str(jobs)]
         environment = os.environ | {"SABI_HOME": home}
         environment.pop("SABI_DATABASE_URL", None)
-        run = psutil.Popen(command, env=environment, stderr=subprocess.DEVNULL)
-        while run.poll() is None:
-            with suppress(psutil.Error):
-                largest = max([largest, *(worker.memory_info().rss for worker in run.children())])
-            time.sleep(0.05)
+        run = subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL)
+        while run.returncode is None:
+            with suppress(psutil.Error, OSError):
+                largest = max([largest, *(peak_mb(worker.pid) for worker in psutil.Process(run.pid).children())])
+            # Looking more often would take time from the second worker.
+            with suppress(subprocess.TimeoutExpired):
+                run.wait(0.5)
     if run.returncode:
         raise SystemExit(f"index failed with exit code {run.returncode}")
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     cpu_s = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return Run(cpu_s, time.monotonic() - started, largest / 1e6)
+    return Run(cpu_s, time.monotonic() - started, largest)
 
 
 def ratio(ours: list[float], theirs: list[float]) -> str:
