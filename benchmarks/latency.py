@@ -71,8 +71,8 @@ class Server:
         return times_ms
 
     def under_load(self, clients: int, work: Callable[[], object]) -> list[int]:
-        """The statuses of the searches that `clients` make without a pause while `work` runs; 0 for no answer."""
-        paths = [path for kind in KINDS.values() for path in kind if path.startswith("/api/search")]
+        """The statuses of the requests, of every kind, that `clients` make without a pause while `work` runs; 0 for no answer."""
+        paths = [path for kind in KINDS.values() for path in kind]
         finished, deadline = threading.Event(), time.monotonic() + _LONGEST_LOAD_S
 
         def search(seed: int) -> list[int]:

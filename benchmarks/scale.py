@@ -119,7 +119,7 @@ def measure_server(library: Library, songs: list[Path]) -> Figures:
             yield f"{kind}, p95 ms", float(np.percentile(times_ms, 95))
         yield "The slowest of all these, ms", slowest_ms
         statuses = server.under_load(_CLIENTS, lambda: library.add_album(songs))
-        yield f"Searches by {_CLIENTS} clients while `index` writes", len(statuses)
+        yield f"Requests by {_CLIENTS} clients while `index` writes", len(statuses)
         yield "Of them, errors", sum(status != 200 for status in statuses)
         yield "The server's peak memory, MB", peak_mb(server.process.pid)
 
