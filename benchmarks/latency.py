@@ -71,7 +71,7 @@ class Server:
         return times_ms
 
     def under_load(self, clients: int, work: Callable[[], object]) -> list[int]:
-        """The statuses of the requests, of every kind, that `clients` make without a pause while `work` runs; 0 for no answer."""
+        """The statuses of all that `clients` request, without a pause, while `work` runs; 0 for no answer."""
         paths = [path for kind in KINDS.values() for path in kind]
         finished, deadline = threading.Event(), time.monotonic() + _LONGEST_LOAD_S
 

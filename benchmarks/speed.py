@@ -11,9 +11,11 @@ import resource
 import subprocess
 import sys
 import time
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
+from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 from statistics import median
@@ -66,6 +68,15 @@ def decode_alone(paths: list[str]) -> tuple[float, float]:
 
 def analyse_with_bliss(paths: list[str]) -> float:
     """CPU seconds of all its threads, without its start-up."""
+    with ProcessPoolExecutor(1) as apart:
+        try:
+            return apart.submit(_time_bliss, paths).result()
+        except BrokenExecutor:
+            advice = "The Linux wheel of 0.2.0 needs AVX-512; that of 0.1.11 does not."
+            raise SystemExit(f"bliss {version('bliss-audio')} crashed. {advice}") from None
+
+
+def _time_bliss(paths: list[str]) -> float:
     bliss = import_module("bliss_audio")
     started = time.process_time()
     for path in paths:
@@ -118,7 +129,9 @@ def main() -> None:
             pairs.append(index_afresh(args.folder, 2))
     minutes = decodings[0][1]
     costs_s = {"decoding": [cpu_s for cpu_s, _ in decodings], "bliss": blisses, "index": [run.cpu_s for run in singles]}
-    print(f"{len(paths)} files, {minutes:.1f} minutes of audio")
+    print(
+        f"{len(paths)} files, {minutes:.1f} minutes of audio" + (f"; bliss {version('bliss-audio')}" if blisses else "")
+    )
     for name, rounds_s in costs_s.items():
         cost = f"{median(rounds_s) / minutes:.3f} CPU s per minute" if rounds_s else "not installed"
         print(f"{name:24}{cost}")
