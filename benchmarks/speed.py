@@ -24,7 +24,7 @@ from tempfile import TemporaryDirectory
 import av
 import psutil
 
-from indexer.compiling import ensure_compiled
+from indexer.compiling import ensure_comparing_compiled, ensure_compiled, ensure_matching_compiled
 from indexer.library.scan import resolve_folders, scan_folders
 from indexer.stages import Recipe
 
@@ -54,6 +54,8 @@ def compile_once() -> None:
     for package in ("app", "indexer", "migrations", "models"):
         compileall.compile_dir(MANAGE.parent / package, quiet=1)
     ensure_compiled(Recipe.default())
+    ensure_matching_compiled()
+    ensure_comparing_compiled()
 
 
 def decode_alone(paths: list[str]) -> tuple[float, float]:

@@ -11,6 +11,7 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from pkgutil import resolve_name
 
 import platformdirs
 from filelock import FileLock
@@ -40,7 +41,18 @@ def use_cache_folder() -> Path:
 
 def ensure_compiled(recipe: Recipe) -> None:
     """Return once the cache holds what `recipe` needs, filling it if no other process has."""
-    name = f"ready-{zlib.crc32(repr(recipe.signatures).encode()):08x}"
+    _rehearse_once(f"ready-{zlib.crc32(repr(recipe.signatures).encode()):08x}", "listening", recipe)
+
+
+def ensure_matching_compiled() -> None:
+    _rehearse_once("ready-to-match", "matching")
+
+
+def ensure_comparing_compiled() -> None:
+    _rehearse_once("ready-to-compare", "comparing")
+
+
+def _rehearse_once(name: str, rehearsal: str, *arguments: object) -> None:
     if name in _ready:
         return
     folder = use_cache_folder()
@@ -48,20 +60,6 @@ def ensure_compiled(recipe: Recipe) -> None:
     with FileLock(folder / "lock"):
         marker = folder / name
         if not marker.exists() or marker.read_text() != sources:
-            _rehearse(recipe)
+            resolve_name(f"indexer.rehearsals:{rehearsal}")(*arguments)
             marker.write_text(sources)
     _ready.add(name)
-
-
-def _rehearse(recipe: Recipe) -> None:
-    from indexer.analysis.matching.confirmation import confirm
-    from indexer.analysis.matching.sketch import sketch_track
-    from indexer.analysis.spectra import spectra_of
-    from indexer.demo.composer import Part, compose
-    from indexer.listening import run_stages
-
-    song = compose([Part("verse", "I V vi IV")] * 2, tempo_bpm=140, sample_rate=22050)
-    spectra = spectra_of(song.samples, song.sample_rate)
-    run_stages(spectra, recipe, recipe.methods)
-    if sketch := sketch_track(spectra):
-        confirm(sketch, sketch)

@@ -3,7 +3,7 @@ from contextlib import nullcontext
 
 import pytest
 
-from indexer.compiling import ensure_compiled
+from indexer.compiling import ensure_comparing_compiled, ensure_compiled, ensure_matching_compiled
 from indexer.demo.library import compose_library
 from indexer.stages import Recipe
 from models.catalogue import open_catalogue
@@ -20,6 +20,8 @@ _SQLITE_ONLY = (
 
 def pytest_configure():
     ensure_compiled(Recipe.default())
+    ensure_matching_compiled()
+    ensure_comparing_compiled()
 
 
 def pytest_generate_tests(metafunc):

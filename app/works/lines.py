@@ -9,7 +9,7 @@ from app.documents import Document
 from app.works.loading import LoadedWork, Notes
 from indexer.analysis.balance.melodies import folded_notes
 from indexer.analysis.results import Floats, Span
-from indexer.compiling import use_cache_folder
+from indexer.compiling import ensure_comparing_compiled
 from indexer.library.passages import PLAYBACK_RATE, faded, read_passage
 from models.errors import SabiError
 from models.text import fold
@@ -62,7 +62,7 @@ def theme_document(loaded: LoadedWork, passage: Span, line: str, best: int) -> D
 
 def render_line(loaded: LoadedWork, track_id: int, passage: Span, line: str, best: int) -> Floats:
     """Stereo at PLAYBACK_RATE: one recording's playing of a passage of the score, with `line` brought forward."""
-    use_cache_folder()
+    ensure_comparing_compiled()
     from indexer.analysis.balance.emphasis import bring_forward
 
     score, recording = loaded.require_score(), loaded.recording(track_id)

@@ -1,16 +1,12 @@
 """What workers do for matching."""
 
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
-
-import numpy as np
-from filelock import FileLock
 
 from indexer.analysis.matching.chroma import FRAME_RATE_HZ
 from indexer.analysis.matching.sketch import sketch_score
 from indexer.analysis.results import Agreement, Sketch
-from indexer.compiling import use_cache_folder
+from indexer.compiling import ensure_matching_compiled
 
 # The candidates come best first, so a run of failures means that the rest are chance too. Cheap alignments get a
 # longer run: patience is counted in alignments of short clips, each of which costs as much as this many cells.
@@ -37,7 +33,7 @@ def sketch_score_file(path: Path) -> Sketch | None:
 def confirm_candidates(job: MatchJob) -> dict[int, Agreement]:
     from indexer.analysis.matching.confirmation import confirm
 
-    _compile()
+    ensure_matching_compiled()
     found = {other_id: confirm(job.sketch, other) for other_id, other in job.hinted.items()}
     patience = _TRACK_PATIENCE if len(job.sketch.bands) else _SCORE_PATIENCE
     # Short pieces gather few votes, so they queue apart from long ones.
@@ -51,12 +47,3 @@ def confirm_candidates(job: MatchJob) -> dict[int, Agreement]:
         cost = min(1 + len(job.sketch.chroma) * len(other.chroma) / _CELLS_PER_TRY, _MOST_COST)
         wasted[is_short] = 0 if found[other_id] else wasted[is_short] + cost
     return {other_id: agreement for other_id, agreement in found.items() if agreement}
-
-
-@cache
-def _compile() -> None:
-    """Only one process at a time may fill numba's cache."""
-    from indexer.analysis.matching.tracing import trace
-
-    with FileLock(use_cache_folder() / "lock"):
-        trace(np.ones((2, 12), np.float32), np.ones((2, 12), np.float32), 1.0)

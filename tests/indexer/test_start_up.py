@@ -7,25 +7,31 @@ from pathlib import Path
 
 import pytest
 
+from indexer.demo import quartet
 from indexer.demo.composer import Part, compose
 from indexer.demo.files import write_audio
 
-WORKER = """
+PRELUDE = """
 import json, sys
 from pathlib import Path
 from indexer import compiling, worker
-from indexer.jobs import FileJob, TrackJob
-from indexer.library.probe import ProbeRequest, probe_file
-from indexer.stages import Recipe
+compiling.use_cache_folder()
+from indexer import rehearsals
 
 def kernels():
     modules = [module for name, module in sys.modules.items() if name.startswith("indexer.")]
     functions = [value for module in modules for value in vars(module).values() if hasattr(value, "py_func")]
     return sorted({f"{each.__module__}.{each.__name__}{types}" for each in functions for types in each.signatures})
 
+"""
+WORKER = """
+from indexer.jobs import FileJob, TrackJob
+from indexer.library.probe import ProbeRequest, probe_file
+from indexer.stages import Recipe
+
 recipe, path = Recipe.default(), Path(sys.argv[1])
-compiling.use_cache_folder()
-compiling._rehearse(recipe)
+rehearsals.listening(recipe)
+rehearsals.matching()
 rehearsed = kernels()
 tracks = (TrackJob(probe_file(ProbeRequest(path)).parts[0], frozenset(recipe.methods), None),)
 (analysis,) = worker.run("indexer.listening:analyse_file", FileJob(path, "", 0, recipe, tracks), recipe)
@@ -34,6 +40,24 @@ sketch = analysis.outcomes["sketch"].result
 assert confirm_candidates(MatchJob(1, sketch, {2: sketch}, {}))
 assert {outcome.status for outcome in analysis.outcomes.values()} == {"done"}
 print(json.dumps({"modules": list(sys.modules), "rehearsed": rehearsed, "used": kernels()}))
+"""
+COMPARER = """
+import numpy as np
+from indexer.analysis.balance.emphasis import bring_forward
+from indexer.library.midi import read_score
+from indexer.works.jobs import Audio, ComparisonJob
+from indexer.works.measuring import compare_recording
+
+rehearsals.comparing()
+rehearsed = kernels()
+score = read_score(Path(sys.argv[1]))
+one, other = (Audio(Path(path), path, 0.0, 70.0, 3.0) for path in sys.argv[2:])
+assert compare_recording(ComparisonJob(1, "", one, other))
+compared = compare_recording(ComparisonJob(1, "", one, score))
+assert compared.balance
+noise = np.random.default_rng(0).normal(0, 0.1, (2, 44100)).astype(np.float32)
+bring_forward(noise, 44100, 5.0, score, compared.alignment, np.flatnonzero(score.part == 0), tuning_cents=0.0)
+print(json.dumps({"rehearsed": rehearsed, "used": kernels(), "cache": str(compiling.use_cache_folder())}))
 """
 
 
@@ -48,7 +72,7 @@ def worker(tmp_path_factory):
     song = compose([verse, chorus, verse, chorus], tempo_bpm=132)
     path = tmp_path_factory.mktemp("start") / "song.flac"
     write_audio(path, song.samples, song.sample_rate)
-    return printed_by(WORKER, str(path))
+    return printed_by(PRELUDE + WORKER, str(path))
 
 
 def test_the_default_methods_import_no_slow_library(worker):
@@ -58,6 +82,17 @@ def test_the_default_methods_import_no_slow_library(worker):
 def test_the_rehearsal_compiles_all_that_a_song_needs(worker):
     assert worker["rehearsed"]
     assert worker["rehearsed"] == worker["used"]
+
+
+def test_the_rehearsal_compiles_all_that_comparing_needs(tmp_path):
+    score, *recordings = (tmp_path / name for name in ("score.mid", "one.flac", "other.flac"))
+    quartet.write_score(score)
+    for path, reading in zip(recordings, quartet.READINGS[1:], strict=True):
+        write_audio(path, quartet.perform(reading, 22050), 22050)
+    comparer = printed_by(PRELUDE + COMPARER, score, *recordings)
+    assert comparer["rehearsed"]
+    assert comparer["rehearsed"] == comparer["used"]
+    assert (Path(comparer["cache"]) / "ready-to-compare").exists()
 
 
 def test_the_process_that_writes_imports_no_analysis_library():
