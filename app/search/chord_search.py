@@ -1,11 +1,11 @@
 """Chord terms: finding their tracks in the chord index, and their places in one track."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, case, exists, literal, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, case, exists, literal, select, union_all
 
 from app.search.query import FULL_SCORE, Chords, Reading, Wanted
 from indexer.progressions import LONGEST_SHAPE, TRIADS, Run, inside_refrains, pack_colours, read_runs, shape_of, spell
@@ -23,22 +23,26 @@ class Place(NamedTuple):
 
 def tracks_playing(term: Chords) -> Select[*tuple[Any, ...]]:
     """Track ids and scores, of which a track's best counts. The typed key outweighs sevenths, and those the plays."""
-    window = _lookup_window(term.readings[0])
+    if not term.by_degree:
+        return _playing(term, term.readings)
+    # With an OR instead, SQLite looks every row up a second time.
+    by_mode = union_all(*(_playing(term, [reading]) for reading in term.readings))
+    return select(by_mode.subquery())
+
+
+def _playing(term: Chords, readings: Sequence[Reading]) -> Select[*tuple[Any, ...]]:
+    """`readings` are transpositions of one another, the typed one first."""
+    window = _lookup_window(readings[0])
     place = progressions.c.degree if term.by_degree else progressions.c.root
     plays = progressions.c.refrain_plays if term.in_refrain else progressions.c.plays
-    readings = {_first(reading[window]).place: reading for reading in term.readings}
-    shapes = {start: _shapes(reading[window]) for start, reading in readings.items()}
-    conditions: list[ColumnElement[bool]] = []
-    if term.by_degree:
-        conditions.append(or_(*(and_(place == start, progressions.c.shape.in_(own)) for start, own in shapes.items())))
-    else:
-        conditions.append(progressions.c.shape.in_(sorted(set().union(*shapes.values()))))
-        if len(readings) == 1:
-            conditions.append(place.in_(readings))
+    by_start = {_first(reading[window]).place: reading for reading in readings}
+    conditions: list[ColumnElement[bool]] = [progressions.c.shape.in_(sorted(_shapes(readings[0][window])))]
+    if len(by_start) == 1:
+        conditions.append(place.in_(by_start))
     if term.in_refrain:
         conditions.append(plays > 0)
-    if any(reading[window] != reading for reading in term.readings):
-        patterns = {start: f"%{''.join(map(_spell, reading))}%" for start, reading in readings.items()}
+    if readings[0][window] != readings[0]:
+        patterns = {start: f"%{''.join(map(_spell, reading))}%" for start, reading in by_start.items()}
         line = chord_lines.c.degrees if term.by_degree else chord_lines.c.roots
         conditions.append(
             exists().where(
@@ -47,11 +51,12 @@ def tracks_playing(term: Chords) -> Select[*tuple[Any, ...]]:
                 line.like(case(patterns, value=place)),
             )
         )
-    colours = pack_colours(chord.colour if chord else 0 for chord in term.readings[0][window])
+    colours = pack_colours(chord.colour if chord else 0 for chord in readings[0][window])
     half, quarter = FULL_SCORE // 2, FULL_SCORE // 4
-    in_key = literal(half) if term.by_degree else case((place == next(iter(readings)), half), else_=0)
+    in_key = literal(half) if len(by_start) == 1 else case((place == next(iter(by_start)), half), else_=0)
     coloured = case((progressions.c.colours.bitwise_and(colours) == colours, quarter), else_=0) if colours else quarter
-    return select(progressions.c.track_id, in_key + coloured + quarter * plays // (plays + 4)).where(*conditions)
+    score = in_key + coloured + quarter * plays // (plays + 4)
+    return select(progressions.c.track_id, score.label("score")).where(*conditions)
 
 
 def places_in(connection: Connection, track_ids: Collection[int], term: Chords) -> dict[int, list[Place]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from operator import and_, or_
+from operator import iand, ior
 
 import numpy as np
 from numpy.typing import NDArray
@@ -108,7 +108,9 @@ class Pattern:
         """Passes over the whole text only compare bytes, which is many times as fast as looking them up."""
         size = len(codes) - MOST_CHORDS
         leads = codes[self.lead :][:size]
-        tests = [(codes[offset:][:size] - leads, gaps) for offset, gaps in self._gaps.items()]
-        if len(self._leads) == 1 or not tests:
+        if len(self._leads) == 1 or not self._gaps:
+            tests = [(codes[offset:][:size], self._leads + gaps) for offset, gaps in self._gaps.items()]
             tests.append((leads, self._leads))
-        return reduce(and_, (reduce(or_, (values == one for one in allowed)) for values, allowed in tests))
+        else:
+            tests = [(codes[offset:][:size] - leads, gaps) for offset, gaps in self._gaps.items()]
+        return reduce(iand, (reduce(ior, (values == one for one in allowed)) for values, allowed in tests))
