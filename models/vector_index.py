@@ -140,5 +140,9 @@ def _read(path: Path, _version: tuple[int, int, int]) -> _Base | None:
     stored = load_archive(path, "stamp", "index", "track_ids", "other_ids")
     if stored is None or stored[0][0] != _FORMAT:
         return None
-    stamp, index, track_ids, other_ids = stored
-    return _Base(faiss.deserialize_index(index), track_ids, other_ids, int(stamp[1]), int(stamp[2]))
+    stamp, packed, track_ids, other_ids = stored
+    # `deserialize_index` copies the vectors twice, which a cold search would wait for. This points into `packed`.
+    reader = faiss.ZeroCopyIOReader(faiss.swig_ptr(packed), packed.size)  # type: ignore[attr-defined]
+    index: Any = faiss.read_index(reader)
+    index.referenced_objects = [packed]
+    return _Base(index, track_ids, other_ids, int(stamp[1]), int(stamp[2]))
