@@ -3,11 +3,12 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from sqlalchemy import func, select
+from sqlalchemy import Connection, func, select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
 from indexer.settings import load_settings
+from models.remembering import remembered
 from models.tables import Failure, LibraryFolder, Performance, StageRun, Track
 
 
@@ -23,8 +24,15 @@ def status_document(session: Session) -> Document:
 
 
 def totals(session: Session) -> Document:
-    tracks, duration_s = session.execute(select(func.count(), func.sum(Track.duration_s)).where(~Track.missing)).one()
-    return {"tracks": tracks, "duration_s": round(duration_s or 0.0, 1)}
+    tracks, duration_s = _present(session.connection())
+    return {"tracks": tracks, "duration_s": round(duration_s, 1)}
+
+
+@remembered
+def _present(connection: Connection) -> tuple[int, float]:
+    present = select(func.count(), func.sum(Track.duration_s)).where(~Track.missing)
+    tracks, duration_s = connection.execute(present).one()
+    return tracks, duration_s or 0.0
 
 
 def missing_files(session: Session, limit: int) -> list[Document]:

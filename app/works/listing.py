@@ -1,9 +1,10 @@
 """Finding works among many."""
 
-from sqlalchemy import func, or_, select
+from sqlalchemy import Connection, func, or_, select
 from sqlalchemy.orm import Session
 
 from indexer.library.tags import tidy
+from models.remembering import remembered
 from models.tables import Decision, Recording, Track, Work
 
 _MOST_WORDS = 20
@@ -11,15 +12,22 @@ _MOST_WORDS = 20
 
 def find_works(session: Session, text: str, *, limit: int, offset: int) -> tuple[int, list[int]]:
     """How many of the works that `works` lists have all the words in their title, and one page of ids by title."""
+    ids = _listed(session.connection())
+    if words := tidy(text).split()[:_MOST_WORDS]:
+        titled = set(session.scalars(select(Work.id).where(*(Work.title.icontains(w, autoescape=True) for w in words))))
+        ids = [work_id for work_id in ids if work_id in titled]
+    return len(ids), ids[offset : offset + limit]
+
+
+@remembered
+def _listed(connection: Connection) -> list[int]:
     declared = select(Decision.track_id).where(Decision.same_work)
     listed = (
         select(Work.id)
         .join(Recording, Recording.work_id == Work.id)
         .join(Track, Track.id == Recording.track_id)
         .where(~Track.missing)
-        .where(*(Work.title.icontains(word, autoescape=True) for word in tidy(text).split()[:_MOST_WORDS]))
         .group_by(Work.id)
         .having(or_(func.count() > 1, Work.score_id.is_not(None), func.min(Track.id).in_(declared)))
     )
-    ids = session.scalars(listed.order_by(func.lower(Work.title), Work.id)).all()
-    return len(ids), list(ids[offset : offset + limit])
+    return list(connection.scalars(listed.order_by(func.lower(Work.title), Work.id)))
