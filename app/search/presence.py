@@ -25,7 +25,9 @@ class Presence:
 def presence(connection: Connection) -> Presence:
     size = (connection.scalar(select(func.max(tracks.c.id))) or 0) + 1
     is_present, originals = np.zeros(size, bool), np.zeros(size, np.int32)
-    is_present[numbers(connection, select(tracks.c.id))] = True
+    # Until a track is forgotten the ids have no gaps, and counting them is far quicker than reading them.
+    has_gaps = connection.scalar(select(func.count()).select_from(tracks)) != size - 1
+    is_present[numbers(connection, select(tracks.c.id)) if has_gaps else slice(1, None)] = True
     # Given ranges, SQLite reads the small indexes of missing tracks and of copies instead of every track.
     is_present[numbers(connection, select(tracks.c.id).where(tracks.c.missing, tracks.c.id > 0))] = False
     copies = select(tracks.c.id, tracks.c.copy_of).where(tracks.c.copy_of.between(1, LARGEST_ID))

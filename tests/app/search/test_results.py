@@ -4,10 +4,12 @@ import sys
 
 import pytest
 from click.testing import CliRunner
+from sqlalchemy import delete
 
 from app.cli.search import command
 from app.search import QueryError, ordering, search
 from app.search.playlist import m3u
+from models.tables import Track
 
 
 def test_moods_filter_and_rank(catalogue, add, titles):
@@ -19,6 +21,17 @@ def test_moods_filter_and_rank(catalogue, add, titles):
     assert titles("calm not bright") == titles("calm -artist:enya") == titles("sad") == ["dim"]
     assert titles("not bright") == ["dim", "unheard"]
     assert search(catalogue, "happy and fast songs")["results"][0]["why"] == ["bright 0.90", "up-tempo 0.80"]
+
+
+@pytest.mark.parametrize("forgotten", ["first", "second", "third"])
+def test_a_forgotten_track_is_not_counted(catalogue, add, forgotten):
+    for title in ("first", "second", "third"):
+        add(title)
+    assert search(catalogue, "")["total"] == 3
+    with catalogue.writing() as session:
+        session.execute(delete(Track).where(Track.title == forgotten))
+    found = search(catalogue, "")
+    assert found["total"] == len(found["results"]) == 2
 
 
 def test_text_and_filters(add, titles):
