@@ -107,7 +107,8 @@ def _file_of(track: Track) -> tuple[Path, str]:
 def _playable_form(path: Path) -> tuple[str, str] | None:
     with open_audio(path) as (container, stream):
         mimetype, extension, codecs = _PLAYABLE.get(container.format.name.split(",")[0], ("", "", set()))
-        playable = stream.codec_context.codec.canonical_name in codecs and stream.rate <= _HIGHEST_PLAYABLE_RATE
+        coding = stream.codec_context
+        playable = coding.codec.canonical_name in codecs and coding.sample_rate <= _HIGHEST_PLAYABLE_RATE
     return (mimetype, extension) if playable else None
 
 

@@ -47,7 +47,7 @@ def write_audio(
         # FFmpeg's own Vorbis encoder counts as experimental.
         stream = container.add_stream(codec, rate=rate, layout=layout, options={"strict": "experimental"})
         assert isinstance(stream, av.AudioStream)
-        stream.bit_rate = _BITS_PER_CHANNEL_S * len(channels)
+        stream.codec_context.bit_rate = _BITS_PER_CHANNEL_S * len(channels)
         container.metadata.update(tags or {})
         container.start_encoding()
         for block in chunks(channels.shape[1], 2**16):

@@ -9,6 +9,7 @@ from pathlib import Path
 import av
 from av.stream import Disposition
 
+from indexer.library.decode import open_container
 from indexer.library.errors import UnreadableFileError, read_small_file
 from indexer.library.scan import current_stamp
 
@@ -50,8 +51,7 @@ def cover_jpeg(audio: Path) -> bytes | None:
 def _embedded(audio: Path) -> bytes:
     if current_stamp(audio) is None:
         return b""
-    options = _LIMIT | {"protocol_whitelist": "file"}
-    with av.open(f"file:{audio}", "r", options=options, metadata_errors="ignore") as container:
+    with open_container(f"file:{audio}") as container:
         pictures = [stream for stream in container.streams.video if stream.disposition & Disposition.attached_pic]
         if not pictures:
             return b""

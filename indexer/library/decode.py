@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import Any, BinaryIO, cast
 
 import av
 import numpy as np
@@ -35,6 +35,10 @@ _CUT_OFF = "the end is cut off or damaged; what comes before it was kept"
 _NO_INDEX = "its index (the moov atom) is missing, as when a download or recording is cut short; copy it again"
 _SNIFFED_BYTES = 4096
 _ADTS_HEADER_BYTES = 7
+# Tags may hold bytes that are not UTF-8. From release 19 PyAV keeps them unasked, and refuses to be asked.
+_KEEP_RAW_TAGS: dict[str, Any] = (
+    {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
 
 Opened = tuple[InputContainer, av.AudioStream]
 
@@ -48,7 +52,7 @@ def open_audio(path: Path) -> Iterator[Opened]:
         raise UnreadableFileError("the file is empty")
     try:
         # The prefix stops FFmpeg from taking a colon in the name for a protocol.
-        container = _open_container(f"file:{path}")
+        container = open_container(f"file:{path}")
     except av.FFmpegError as error:
         if start[4:8] == b"ftyp" and b"moov" not in start:
             raise UnreadableFileError(_NO_INDEX) from error
@@ -66,26 +70,19 @@ def _open_bytes(path: Path) -> Iterator[BinaryIO]:
         raise InaccessibleFileError.of(error) from error
 
 
-def _open_container(source: str | Extract, form: str | None = None) -> InputContainer:
+def open_container(source: str | Extract, form: str | None = None) -> InputContainer:
     # The whitelist stops a playlist in disguise from reaching the network.
     options = {"protocol_whitelist": "file"}
     # FFmpeg would decode the cover art to learn its size, which for a large picture takes hundreds of megabytes.
-    return av.open(
-        source,
-        "r",
-        format=form,
-        options={"max_pixels": "1"},
-        container_options=options,
-        metadata_errors="surrogateescape",
-    )
+    return av.open(source, "r", format=form, options={"max_pixels": "1"}, container_options=options, **_KEEP_RAW_TAGS)
 
 
 def _main_stream(container: InputContainer) -> av.AudioStream:
     stream = container.streams.best("audio")
     if not isinstance(stream, av.AudioStream) or stream.codec_context is None:
         raise UnreadableFileError("the file has no audio stream in a known format")
-    if stream.rate:
-        _check_format(stream.rate, stream.channels)
+    if rate_hz := stream.codec_context.sample_rate:
+        _check_format(rate_hz, stream.codec_context.channels)
     return stream
 
 
@@ -117,7 +114,7 @@ def audio_links(path: Path) -> Iterator[tuple[Opened, bool]]:
             yield opened, True
         for extract in extracts:
             # The last link of a cut-off chain may be too short to open.
-            with suppress(av.FFmpegError), _open_container(extract, _form(opened[0])) as container:
+            with suppress(av.FFmpegError), open_container(extract, _form(opened[0])) as container:
                 yield (container, _main_stream(container)), len(extracts) == 1
 
 
@@ -127,9 +124,9 @@ def hash_packets(container: InputContainer, stream: av.AudioStream) -> str:
     It also refuses a file that is too long, before any decoding and whatever the header claims.
     """
     digest, duration_s = hashlib.sha256(), 0.0
-    if (codec := stream.codec_context.name).startswith(("pcm", "dsd")):
+    if (codec := stream.codec_context).name.startswith(("pcm", "dsd")):
         # Bare samples do not say how they are to be played.
-        digest.update(f"{codec} {stream.rate} {stream.channels}".encode())
+        digest.update(f"{codec.name} {codec.sample_rate} {codec.channels}".encode())
     has_adts_headers = _form(container) == "aac"
     for (link, link_stream), _ in audio_links(Path(container.name.removeprefix("file:"))):
         tick_s = float(link_stream.time_base or 0)

@@ -53,7 +53,7 @@ def probe_file(request: ProbeRequest) -> Probe:
     with open_audio(request.path) as (container, stream):
         duration_s = (container.duration or 0) / 1e6
         length_is_sure = duration_s > 0 and container.format.name not in _FORMATS_OF_UNSURE_LENGTH
-        container_tags, sample_rate = stream.metadata | container.metadata, stream.sample_rate
+        container_tags, sample_rate = stream.metadata | container.metadata, stream.codec_context.sample_rate
         audio_hash = hash_packets(container, stream)
     # FFmpeg holds a copy of the cover art for as long as these live.
     del container, stream
