@@ -11,6 +11,7 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from app.web import create_app
 from indexer.demo import quartet
 from indexer.demo.files import write_audio
 from indexer.demo.synth import SAMPLE_RATE
@@ -28,7 +29,14 @@ def documents():
         "works": run_json("works"),
         "compare": run_json("compare", 1),
         "status": run_json("status"),
+        "searches": create_app(open_catalogue()).test_client().get("/api/searches").json,
     }
+
+
+def restore(fixture, home, monkeypatch):
+    monkeypatch.setenv("SABI_HOME", str(home))
+    (home / "sabi.db").write_bytes(lzma.decompress(fixture.read_bytes()))
+    return home / "sabi.db"
 
 
 def fill(catalogue, music):
@@ -41,7 +49,8 @@ def fill(catalogue, music):
     (music / "broken.mp3").touch()
     index(catalogue, music)
     (music / "song 2.flac").unlink()
-    for words in (("index", music, "--exclude", "*.wav"), ("rename", 1, "Chosen title")):
+    corrections = ("correct", 3, "--tempo", 61, "--key", "Am", "--refrain", "0:04-0:12", "--mood", "calm=yes")
+    for words in (("index", music, "--exclude", "*.wav"), ("rename", 1, "Chosen title"), ("link", 1, 2), corrections):
         assert run(*words).exit_code == 0
     with catalogue.writing() as session:
         session.add(SavedSearch(query="calm"))

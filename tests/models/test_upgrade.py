@@ -8,8 +8,9 @@ import pytest
 
 from models import upgrade
 from models.catalogue import open_catalogue
+from models.tables import SavedSearch, Track
 from tests.libraries import run, run_json
-from tests.models.make_fixture import RELEASES, documents
+from tests.models.make_fixture import RELEASES, documents, restore
 
 FIXTURES = sorted(RELEASES.glob("*.db.xz"))
 NEXT_MIGRATION = """
@@ -23,13 +24,6 @@ def upgrade():
         pass
     {then}
 """
-
-
-def restore(fixture, tmp_path, monkeypatch):
-    monkeypatch.setenv("SABI_HOME", str(tmp_path))
-    monkeypatch.delenv("SABI_DATABASE_URL", raising=False)
-    (tmp_path / "sabi.db").write_bytes(lzma.decompress(fixture.read_bytes()))
-    return tmp_path / "sabi.db"
 
 
 def row_counts(path):
@@ -62,8 +56,42 @@ def test_a_released_catalogue_opens_whole(fixture, tmp_path, monkeypatch):
     restore(fixture, tmp_path, monkeypatch)
     then = json.loads(lzma.decompress(fixture.with_name(fixture.name.replace(".db", ".json")).read_bytes()))
     assert_contains(documents(), then)
-    assert run_json("search", "synthe year:1994 chords:1")["total"] == 2
+    assert run_json("search", "synthe year:1994 chords:C")["total"] == 2
     assert run_json("similar", 3)["results"][0]["id"] == 4
+
+
+@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: path.name)
+def test_no_row_of_a_released_catalogue_is_lost(fixture, tmp_path, monkeypatch):
+    path = restore(fixture, tmp_path, monkeypatch)
+    before = row_counts(path)
+    open_catalogue().engine.dispose()
+    after = row_counts(path)
+    assert [table for table in before if after[table] < before[table]] == []
+
+
+def test_what_people_said_with_schema_0010_still_holds_and_can_be_withdrawn(tmp_path, monkeypatch):
+    restore(RELEASES / "schema-0010.db.xz", tmp_path, monkeypatch)
+    track, (work,) = run_json("show", 3), run_json("works")["works"]
+    assert (track["tempo_bpm"], track["key"], track["corrected"]) == (
+        61,
+        "A minor",
+        ["calm", "key", "refrain", "tempo"],
+    )
+    assert (work["title"], work["score"], len(work["recordings"])) == ("Chosen title", "/music/quartet.mid", 2)
+    assert documents()["searches"] == {"searches": [{"id": 1, "query": "calm"}]}
+    run("correct", 3, "--tempo", "auto", "--key", "auto")
+    assert (round(run_json("show", 3)["tempo_bpm"]), run_json("show", 3)["key"]) == (120, "C major")
+
+
+def test_a_catalogue_restored_from_a_copy_can_be_written_while_it_is_read(tmp_path, monkeypatch):
+    restore(FIXTURES[-1], tmp_path, monkeypatch)
+    monkeypatch.setattr("models.catalogue._BUSY_TIMEOUT_S", 1)
+    catalogue = open_catalogue()
+    with catalogue.reading() as reader:
+        assert reader.get(Track, 1)
+        with catalogue.writing() as writer:
+            writer.add(SavedSearch(query="bright"))
+    assert len(documents()["searches"]["searches"]) == 2
 
 
 def test_todays_schema_has_a_fixture():
