@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -73,6 +73,8 @@ def open_catalogue(home: Path | None = None, database_url: str | None = None) ->
     engine = make_engine(url)
     try:
         ensure_current_schema(engine, home)
+        if url.get_backend_name() == "sqlite":
+            _use_write_ahead_log(engine)
     except DBAPIError as error:
         raise CatalogueError(f"Cannot open the database {describe(url)}: {error.orig}") from error
     except (sqlite3.Error, OSError) as error:
@@ -119,6 +121,17 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA synchronous = NORMAL")
     connection.execute(f"PRAGMA journal_size_limit = {_LARGEST_IDLE_JOURNAL_BYTES}")
+
+
+def _use_write_ahead_log(engine: Engine) -> None:
+    """Without it a reader blocks the writer. The file remembers it, but a copy by VACUUM INTO does not."""
+    with closing(engine.raw_connection()) as connection:
+        try:
+            connection.cursor().execute("PRAGMA journal_mode = WAL")
+        except sqlite3.OperationalError as error:
+            # A catalogue that cannot be written needs none, and one that is in use gets it the next time.
+            if not error.sqlite_errorname.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_BUSY")):
+                raise
 
 
 def _begin_sqlite(connection: Connection) -> None:

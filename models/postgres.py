@@ -22,6 +22,7 @@ LONGEST_PATH_BYTES = 2600
 
 _WRITER_LOCK, _INDEXER_LOCK = (int.from_bytes(name) for name in (b"sabi:wri", b"sabi:ind"))
 _CONNECT_TIMEOUT_S = 10
+_NEVER_IDLE_OUT = "SELECT set_config(name, '0', false) FROM pg_settings WHERE name = 'idle_session_timeout'"
 
 
 def make_postgres_engine(url: URL, *, wait_s: int, **pool: Any) -> Engine:
@@ -54,6 +55,8 @@ def make_postgres_engine(url: URL, *, wait_s: int, **pool: Any) -> Engine:
             )
         connection.adapters.register_dumper(str, WithoutNul)
         connection.execute(f"SET jit = off; SET lock_timeout = '{wait_s}s'")
+        # A snapshot stays open while `export` waits for its reader, or while faiss builds from it.
+        connection.execute("SET idle_in_transaction_session_timeout = 0")
         connection.commit()
 
     event.listen(engine, "begin", _begin)
@@ -81,6 +84,8 @@ def indexer_lock(engine: Engine) -> Iterator[bool]:
     with closing(engine.connect().execution_options(isolation_level="AUTOCOMMIT")) as connection:
         # Without these, a machine that lost power would keep the lock for two hours.
         connection.exec_driver_sql("SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10")
+        # This connection idles for the whole run. Servers before 14 have no such limit.
+        connection.exec_driver_sql(_NEVER_IDLE_OUT)
         try:
             yield bool(connection.scalar(select(func.pg_try_advisory_lock(_INDEXER_LOCK))))
         finally:
@@ -90,14 +95,19 @@ def indexer_lock(engine: Engine) -> Iterator[bool]:
 
 def dump(url: URL, path: Path) -> None:
     """Back the database up with pg_dump. The password stays off its command line, which other users can read."""
-    password = url.password or url.query.get("password")
-    address = URL.create("postgresql", url.username, None, url.host, url.port, url.database, url.query)
-    address = address.difference_update_query(["password"])
+    from psycopg.conninfo import make_conninfo
+
+    # The driver's own arguments, since libpq reads a URL differently from SQLAlchemy: to it a + is no space.
+    url = url.set(drivername="postgresql+psycopg")
+    _, arguments = url.get_dialect()().create_connect_args(url)
+    password = arguments.pop("password", None)
+    address = make_conninfo(**{name: value for name, value in arguments.items() if isinstance(value, str | int)})
     done = subprocess.run(
         ["pg_dump", "--format=custom", "--no-password", f"--file={path}", f"--dbname={address}"],
         env=os.environ | ({"PGPASSWORD": str(password)} if password else {}),
         capture_output=True,
         text=True,
+        errors="replace",
     )
     if done.returncode:
         raise OSError(done.stderr.strip())

@@ -44,7 +44,6 @@ def migrate(engine: Engine, revision: str = "head") -> None:
     with engine.execution_options(writing=True).connect() as connection:
         driver = connection.connection.driver_connection
         if isinstance(driver, sqlite3.Connection):
-            driver.execute("PRAGMA journal_mode = WAL")
             # SQLite alters a table by rebuilding it, which would cascade into its children.
             driver.execute("PRAGMA foreign_keys = OFF")
         try:

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -170,3 +171,28 @@ def test_a_transferred_catalogue_gives_the_same_answers_and_new_ids(demo, monkey
         moved = open_catalogue()
         assert add_track(moved) == forgotten + 1
         moved.engine.dispose()
+
+
+@needs_postgres
+def test_the_backup_takes_any_options_and_names(tmp_path):
+    with database() as url:
+        spaced = make_url(url).update_query_dict({"options": "-c work_mem=8MB", "application_name": "it's a+b 100%"})
+        upgrade.migrate(make_engine(parse_url(url)), "0008")
+        open_catalogue(tmp_path, spaced.render_as_string(hide_password=False)).engine.dispose()
+    assert (tmp_path / "postgres.schema-0008.dump").stat().st_size
+
+
+@needs_postgres
+def test_the_index_lock_and_a_snapshot_outlast_the_servers_idle_limits(tmp_path):
+    limits = {"options": "-c idle_session_timeout=700 -c idle_in_transaction_session_timeout=700"}
+    with database() as url:
+        other = open_catalogue(tmp_path / "other", url)
+        first = open_catalogue(tmp_path / "first", make_url(url).update_query_dict(limits).render_as_string(False))
+        with sole_indexer(first), first.reading() as session:
+            assert session.scalar(select(func.count(Track.id))) == 0
+            time.sleep(1.2)
+            assert session.scalar(select(func.count(Track.id))) == 0
+            with pytest.raises(CatalogueError, match="Another `index`"), sole_indexer(other):
+                pass
+        for opened in (first, other):
+            opened.engine.dispose()
