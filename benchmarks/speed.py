@@ -24,9 +24,8 @@ from tempfile import TemporaryDirectory
 import av
 import psutil
 
-from indexer.compiling import ensure_comparing_compiled, ensure_compiled, ensure_matching_compiled
+from indexer.demo.library import compose_library
 from indexer.library.scan import resolve_folders, scan_folders
-from indexer.stages import Recipe
 
 MANAGE = Path(__file__).parent.parent / "manage.py"
 
@@ -53,9 +52,9 @@ def compile_once() -> None:
     """This happens once per installation, not once per run."""
     for package in ("app", "indexer", "migrations", "models"):
         compileall.compile_dir(MANAGE.parent / package, quiet=1)
-    ensure_compiled(Recipe.default())
-    ensure_matching_compiled()
-    ensure_comparing_compiled()
+    with TemporaryDirectory() as folder:
+        compose_library(Path(folder))
+        index_afresh(Path(folder), 1)
 
 
 def decode_alone(paths: list[str]) -> tuple[float, float]:

@@ -15,9 +15,9 @@ from pkgutil import resolve_name
 
 from benchmarks.speed import audio_in
 from indexer import worker
-from indexer.compiling import ensure_compiled
 from indexer.library.decode import Decoder
 from indexer.library.probe import ProbeRequest, probe_file
+from indexer.rehearsals import warm_up
 from indexer.stages import Recipe
 
 
@@ -54,7 +54,7 @@ def analyse(path: Path, watch: Stopwatch) -> float:
 
 def print_costs(paths: list[str]) -> None:
     worker.start()
-    ensure_compiled(Recipe.default())
+    warm_up(Recipe.default())
     analyse(Path(paths[0]), Stopwatch())
     watch = Stopwatch()
     minutes = sum(analyse(Path(path), watch) for path in paths)

@@ -61,7 +61,8 @@ def find_changes(session: Session, scan: Scan, recipe: Recipe, *, retry_failed: 
             known[track.path].append(track)
         elif not track.missing and (scan.covers(track.path) or track.path in left_behind):
             changes.vanished.append(track.id)
-    for path, stamp in sorted(scan.audio.items()):
+    # What failed before comes last, so that it cannot stop a run before the rest has had its turn.
+    for path, stamp in sorted(scan.audio.items(), key=lambda file: (file[0] in failures, file[0])):
         same = [track for track in known[path] if track.file_stamp == stamp]
         changes.returned += [track.id for track in same if track.missing]
         if failures.get(path) == stamp and not retry_failed:

@@ -10,7 +10,7 @@ from functools import cache
 from typing import Any, Literal
 
 from indexer import worker
-from indexer.compiling import ensure_compiled, use_cache_folder
+from indexer.rehearsals import warm_up
 from indexer.stages import Recipe
 
 METHOD_VERSIONS = repr(Recipe.default().signatures)
@@ -22,6 +22,7 @@ _STANDARD_ERROR = 2
 # The analyses are written for a process of their own, and a process has one watchdog.
 _ONE_AT_A_TIME = threading.Lock()
 _seen: set[str] = set()
+_warm: list[Recipe] = []
 
 
 def run_job(job: bytes, landmarks: tuple[str, ...]) -> tuple[Literal["done", "raised", "stuck", "unseen"], str, Any]:
@@ -37,10 +38,11 @@ def run_job(job: bytes, landmarks: tuple[str, ...]) -> tuple[Literal["done", "ra
     with _ONE_AT_A_TIME:
         _prepare()
         call = pickle.loads(job)
-        if call.recipe:
+        if call.recipe and call.recipe not in _warm:
             # Each machine compiles for itself, which is not held against a file.
-            _within(_COMPILING_TIMEOUT_S, ensure_compiled, call.recipe).result(0)
-        outcome = _within(call.timeout_s, worker.run, call.function, call.argument, call.recipe)
+            _within(_COMPILING_TIMEOUT_S, warm_up, call.recipe).result(0)
+            _warm.append(call.recipe)
+        outcome = _within(call.timeout_s, worker.run, call.function, call.argument)
     if not outcome.done():
         return "stuck", address, None
     if error := outcome.exception():
@@ -53,7 +55,6 @@ def _prepare() -> None:
     from threadpoolctl import threadpool_limits
 
     os.environ.update(worker.environment())
-    use_cache_folder()
     # Dask has loaded NumPy already, so the variables come too late for its BLAS.
     threadpool_limits(1)
 

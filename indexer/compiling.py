@@ -1,65 +1,143 @@
-"""numba's cache of compiled code, which one process at a time must fill.
+"""numba's cache of compiled code, which only one process at a time may use.
 
-Two that compile at once can pair one's kernel with the other's wrapper, and every later process then crashes.
+Two that compile at once can pair one's kernel with the other's wrapper, and every later process then crashes. numba
+reads and writes its cache only inside its compiler's lock, and announces each time that it takes it. A lock on a file
+follows that one, so it covers every loop, librosa's too.
+
+Whoever writes under the lock lists the checksums of what they wrote. A cache that differs from that list is abandoned.
 """
 
+import json
 import os
 import sys
-import tempfile
 import zlib
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
+from importlib import import_module
 from pathlib import Path
-from pkgutil import resolve_name
+from typing import Any
 
-import platformdirs
-from filelock import FileLock
+_CHECKSUMS = "checksums.json"
+_POLL_EVERY_S = 0.005
 
-from indexer.stages import Recipe
 
-_ready: set[str] = set()
+def guard_numba() -> None:
+    """Take charge of the cache as soon as numba is imported, which most commands never do."""
+    if _CacheImport.MODULE in sys.modules:
+        _take_charge()
+    else:
+        sys.meta_path.insert(0, _CacheImport())
+
+
+def cache_folder() -> Path:
+    import_module(_CacheImport.MODULE)
+    return _take_charge()
+
+
+class _CacheImport:
+    """Finds nothing, and only notices that the module is about to load."""
+
+    MODULE = "numba.core.caching"
+
+    def find_spec(self, name: str, *_: object, **__: object) -> None:
+        if name == self.MODULE:
+            _take_charge()
 
 
 @cache
-def use_cache_folder() -> Path:
-    """Point numba, before it is imported, at a writable folder of this installation's own."""
-    installation = f"{__file__} {sys.prefix} {sys.version} {version('numba')} {version('librosa')}"
-    name = f"compiled-{zlib.crc32(os.fsencode(installation)):08x}"
-    candidates = (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("sabi", appauthor=False))
-    for parent in filter(None, (*candidates, os.environ.get("SABI_HOME"))):
-        folder = Path(parent) if Path(parent).name == name else Path(parent, name)
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            break
-    else:
-        folder = Path(tempfile.mkdtemp(prefix="sabi-"))
+def _take_charge() -> Path:
+    """Point numba at a sound cache of this installation's own, and hold the lock whenever it uses it."""
+    from filelock import FileLock
+    from numba.core import config, event
+
+    root = _writable_root()
+    lock = FileLock(root / "lock")
+    with lock:
+        folder = _sound_cache(root)
+
+    class Guard(event.Listener):  # type: ignore[misc]
+        def on_start(self, _event: object) -> None:
+            lock.acquire(poll_interval=_POLL_EVERY_S)
+            if lock.lock_counter == 1:
+                self.before = _stamps(folder)
+
+        def on_end(self, _event: object) -> None:
+            try:
+                if lock.lock_counter == 1:
+                    _vouch_for(folder, [name for name, _ in _stamps(folder) - self.before])
+            finally:
+                lock.release()
+
+    # numba reads the variable again whenever one of its others changes.
     os.environ["NUMBA_CACHE_DIR"] = str(folder)
+    config.reload_config()
+    event.register("numba:compiler_lock", Guard())
     return folder
 
 
-def ensure_compiled(recipe: Recipe) -> None:
-    """Return once the cache holds what `recipe` needs, filling it if no other process has."""
-    _rehearse_once(f"ready-{zlib.crc32(repr(recipe.signatures).encode()):08x}", "listening", recipe)
+def _writable_root() -> Path:
+    import tempfile
+    from importlib.metadata import version
+
+    import platformdirs
+
+    installation = f"{__file__} {sys.prefix} {sys.version} {version('numba')} {version('librosa')}"
+    name = f"compiled-{zlib.crc32(os.fsencode(installation)):08x}"
+    candidates = (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("sabi", appauthor=False))
+    for parent in map(Path, filter(None, (*candidates, os.environ.get("SABI_HOME")))):
+        # A worker inherits the variable from a process that has chosen already.
+        root = parent.parent if parent.parent.name == name else parent / name
+        with suppress(OSError):
+            root.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=root).close()
+            return root
+    return Path(tempfile.mkdtemp(prefix="sabi-"))
 
 
-def ensure_matching_compiled() -> None:
-    _rehearse_once("ready-to-match", "matching")
+def _sound_cache(root: Path) -> Path:
+    """A new one gets a new name, so that processes which still run the old one's code do not write into it."""
+    import shutil
+
+    folders = sorted(path for path in root.iterdir() if path.is_dir())
+    sound = next(filter(_is_sound, folders), None)
+    for folder in folders:
+        if folder != sound:
+            shutil.rmtree(folder, ignore_errors=True)
+    if sound is None:
+        sound = root / os.urandom(3).hex()
+        sound.mkdir()
+        (sound / _CHECKSUMS).write_text("{}")
+    return sound
 
 
-def ensure_comparing_compiled() -> None:
-    _rehearse_once("ready-to-compare", "comparing")
+def _is_sound(folder: Path) -> bool:
+    try:
+        return _listed(folder) == {name: _checksum(folder / name) for name, _ in _stamps(folder)}
+    except (OSError, ValueError):
+        return False
 
 
-def _rehearse_once(name: str, rehearsal: str, *arguments: object) -> None:
-    if name in _ready:
-        return
-    folder = use_cache_folder()
-    sources = str(max(path.stat().st_mtime_ns for path in (Path(__file__).parent / "analysis").rglob("*.py")))
-    with FileLock(folder / "lock"):
-        marker = folder / name
-        if not marker.exists() or marker.read_text() != sources:
-            resolve_name(f"indexer.rehearsals:{rehearsal}")(*arguments)
-            marker.write_text(sources)
-    _ready.add(name)
+def _vouch_for(folder: Path, names: list[str]) -> None:
+    if names:
+        # If the list cannot be kept, the next process starts a new cache.
+        with suppress(OSError, ValueError, TypeError):
+            checksums = _listed(folder) | {name: _checksum(folder / name) for name in names}
+            (folder / _CHECKSUMS).write_text(json.dumps(checksums))
+
+
+def _listed(folder: Path) -> Any:
+    return json.loads((folder / _CHECKSUMS).read_text())
+
+
+def _checksum(path: Path) -> int:
+    return zlib.crc32(path.read_bytes())
+
+
+def _stamps(folder: Path) -> set[tuple[str, tuple[int, int]]]:
+    """numba's files. It replaces one whole, so each version has another inode or time."""
+    stamps = set()
+    for path in folder.glob("*/*.nb[ci]"):
+        with suppress(OSError):
+            status = path.stat()
+            stamps.add((f"{path.parent.name}/{path.name}", (status.st_ino, status.st_mtime_ns)))
+    return stamps

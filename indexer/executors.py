@@ -6,6 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
+from indexer.faults import FaultTally, is_ours
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
 from indexer.stages import Recipe
 from models.errors import SabiError
@@ -29,6 +30,8 @@ class Failed:
     reason: str
     passing: bool = False
     """The file may be sound, so the next run tries it again."""
+    is_ours: bool = False
+    """No file explains it."""
 
 
 class WorkerDiedError(Exception):
@@ -49,19 +52,42 @@ class Executor(Protocol):
 
 
 def in_order(
-    executor: Executor, items: Iterable[Item], call_for: Callable[[Item], Call], *, ahead: int = 16
+    executor: Executor,
+    items: Iterable[Item],
+    call_for: Callable[[Item], Call],
+    *,
+    ahead: int = 16,
+    fault_in: Callable[[Any], str | None] = lambda _result: None,
 ) -> Iterator[tuple[Item, Any]]:
     """Yield each item with its result or a `Failed`, keeping up to `ahead` jobs per worker under way.
 
-    The order is the items' own, so that ids do not depend on which worker was quicker.
+    The order is the items' own, so that ids do not depend on which worker was quicker. Raises `InstallationError` if
+    job after job ends in a fault of ours, or returns a result in which `fault_in` finds one.
     """
+    tally = FaultTally()
+    for item, future in _submitted(executor, items, call_for, ahead):
+        result = _finish(future)
+        yield item, result
+        if isinstance(result, Failed):
+            if result.is_ours:
+                tally.faulted(result.reason)
+        elif fault := fault_in(result):
+            tally.faulted(fault)
+        else:
+            tally.succeeded()
+    tally.ended()
+
+
+def _submitted(
+    executor: Executor, items: Iterable[Item], call_for: Callable[[Item], Call], ahead: int
+) -> Iterator[tuple[Item, Future[Any]]]:
     running: deque[tuple[Item, Future[Any]]] = deque()
     for item in items:
         running.append((item, executor.submit(call_for(item))))
         while running and (len(running) >= ahead * executor.workers or running[0][1].done()):
-            yield _finish(*running.popleft())
+            yield running.popleft()
     while running:
-        yield _finish(*running.popleft())
+        yield running.popleft()
 
 
 def in_threads(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Generator[Result]:
@@ -79,19 +105,19 @@ def in_threads(function: Callable[[Item], Result], items: Iterable[Item], thread
         pool.shutdown(cancel_futures=True)
 
 
-def _finish(item: Item, future: Future[Any]) -> tuple[Item, Any]:
+def _finish(future: Future[Any]) -> Any:
     try:
-        return item, future.result()
+        return future.result()
     except ClusterError:
         raise
     except UnreadableFileError as error:
-        return item, Failed(str(error), passing=isinstance(error, InaccessibleFileError))
+        return Failed(str(error), passing=isinstance(error, InaccessibleFileError))
     except TimeoutError:
-        return item, Failed("reading it took far too long and was stopped; the file may be damaged")
+        return Failed("reading it took far too long and was stopped; the file may be damaged")
     except MemoryError:
-        return item, Failed("there was not enough memory for it; try again with fewer --jobs and --retry-failed")
+        return Failed("there was not enough memory for it; try again with fewer --jobs and --retry-failed")
     except WorkerDiedError as error:
         code = "" if error.args[0] is None else f" (exit code {error.args[0]})"
-        return item, Failed(f"the worker died{code}: the file may be damaged, or memory ran out")
+        return Failed(f"the worker died{code}: the file may be damaged, or memory ran out")
     except Exception as error:
-        return item, Failed(f"unexpected {type(error).__name__}: {error}", passing=isinstance(error, OSError))
+        return Failed(f"unexpected {type(error).__name__}: {error}", isinstance(error, OSError), is_ours(error))

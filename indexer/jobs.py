@@ -31,6 +31,8 @@ class Outcome:
 
     result: object = None
     error: str | None = None
+    is_ours: bool = False
+    """No audio explains the error."""
 
     @property
     def status(self) -> str:

@@ -5,14 +5,15 @@ import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass, replace
 from itertools import chain, islice
-from pkgutil import resolve_name
 
 import numpy as np
 
 from indexer.analysis.spectra import SAMPLE_RATE, Spectra, compute_spectra
+from indexer.faults import is_ours
 from indexer.jobs import FileJob, Outcome, TrackAnalysis, TrackJob
 from indexer.library.decode import Decoder, Samples
 from indexer.stages import Method, Recipe
+from indexer.worker import load_function
 
 # These only feed other stages, so their large results stay in the worker.
 _INTERMEDIATE = ("texture", "form", "excerpts", "traits")
@@ -80,10 +81,10 @@ def _run(method: Method, spectra: Spectra, earlier: dict[str, Outcome]) -> Outco
         if name in earlier and earlier[name].result is None:
             return Outcome(error=f"it needs {name}, which failed" if earlier[name].error else None)
     try:
-        function = resolve_name(f"indexer.analysis.{method.function}")
+        function = load_function(f"indexer.analysis.{method.function}")
         result = function(spectra, *(earlier[name].result for name in method.input_stages))
     except Exception as error:
-        return Outcome(error=f"{type(error).__name__}: {error}")
+        return Outcome(error=f"{type(error).__name__}: {error}", is_ours=is_ours(error))
     return Outcome(result) if _is_finite(result) else Outcome(error="its result holds values that are not numbers")
 
 

@@ -10,11 +10,13 @@ from sqlalchemy import func, select
 
 from indexer.changes import find_changes, mark_missing
 from indexer.executors import Executor
+from indexer.faults import InstallationError
 from indexer.folders import forget_vacated_folders, record_scan
 from indexer.library.exclusion import Exclusion
 from indexer.library.scan import Scan, is_inside, resolve_folders, scan_folders
 from indexer.links import forget_vacated_links, record_links, unlinked
 from indexer.report import Report, published
+from indexer.retries import retry_after_upgrade, retry_next_time
 from indexer.settings import load_settings
 from indexer.stages import Recipe
 from indexer.tracks import TrackIndexer
@@ -59,7 +61,7 @@ def _index(
     recipe: Recipe | None,
     retry_failed: bool,
 ) -> Report:
-    with sole_indexer(catalogue), published(report, catalogue.home):
+    with sole_indexer(catalogue), published(report, catalogue.home), _retrying(catalogue):
         report.begin("Scanning")
         with catalogue.reading() as session:
             settings = load_settings(session)
@@ -92,6 +94,18 @@ def _index(
         with catalogue.reading() as session:
             report.missing = session.scalar(select(func.count()).where(Track.missing)) or 0
     return report
+
+
+@contextmanager
+def _retrying(catalogue: Catalogue) -> Iterator[None]:
+    with catalogue.writing() as session:
+        retry_after_upgrade(session)
+    try:
+        yield
+    except InstallationError:
+        with catalogue.writing() as session:
+            retry_next_time(session)
+        raise
 
 
 def _drop_overlong_paths(scan: Scan, report: Report) -> None:

@@ -84,7 +84,7 @@ class _Worker:
             if self._dismissed:
                 raise WorkerDiedError(None)
             self._pool = self._pool or ProcessPoolExecutor(1, self._spawner, worker.start)
-            future = self._pool.submit(worker.run, call.function, call.argument, call.recipe)
+            future = self._pool.submit(worker.run, call.function, call.argument)
         try:
             return future.result(call.timeout_s)
         except (TimeoutError, MemoryError):

@@ -1,33 +1,33 @@
-"""Short synthetic runs that between them call every compiled loop, with the types that real music gives it."""
+"""Compiling the stages' loops on a synthetic song, so that no file's time limit has to cover that."""
 
-import numpy as np
+import zlib
+from pathlib import Path
 
-from indexer.analysis.alignment.align import align
-from indexer.analysis.alignment.features import features_of_audio, features_of_score
-from indexer.analysis.balance.maezawa import estimate_balance
-from indexer.analysis.matching.tracing import trace
-from indexer.analysis.score import Score
-from indexer.analysis.spectra import SAMPLE_RATE, spectra_of
-from indexer.demo import quartet
-from indexer.demo.composer import Part, compose
-from indexer.listening import run_stages
+from indexer.compiling import cache_folder
 from indexer.stages import Recipe
 
 
-def listening(recipe: Recipe) -> None:
+def warm_up(recipe: Recipe) -> None:
+    marker = cache_folder() / f"warm-{zlib.crc32(_compiled_for(recipe).encode()):08x}"
+    if not marker.exists():
+        rehearse(recipe)
+        marker.parent.mkdir(parents=True, exist_ok=True)
+        marker.touch()
+
+
+def rehearse(recipe: Recipe) -> None:
+    """Call every compiled loop of the stages, with the types that real music gives it."""
+    from indexer.analysis.spectra import SAMPLE_RATE, spectra_of
+    from indexer.demo.composer import Part, compose
+    from indexer.listening import run_stages
+
     song = compose([Part("verse", "I V vi IV")] * 2, tempo_bpm=140, sample_rate=SAMPLE_RATE)
     run_stages(spectra_of(song.samples, song.sample_rate), recipe, recipe.methods)
 
 
-def matching() -> None:
-    trace(np.ones((2, 12), np.float32), np.ones((2, 12), np.float32), 1.0)
+def _compiled_for(recipe: Recipe) -> str:
+    """All that decides whether numba finds the code: one cache may serve machines with different processors."""
+    from numba.core.registry import cpu_target
 
-
-def comparing() -> None:
-    notes = np.array(sorted(quartet.written_notes(), key=lambda note: (note[1], note[0])))
-    part, pitch = notes[:, [0, 3]].T.astype(np.int64)
-    start_s, length_s = notes[:, [1, 2]].T * quartet.SCORE_BEAT_S
-    score = Score(quartet.PARTS, part, pitch, start_s, start_s + length_s, np.zeros(1))
-    blocks = [quartet.perform(quartet.READINGS[0], SAMPLE_RATE)]
-    if alignment := align(features_of_score(score), features_of_audio(blocks)):
-        estimate_balance(blocks, score, alignment, tuning_cents=0.0)
+    sources = max(path.stat().st_mtime_ns for path in (Path(__file__).parent / "analysis").rglob("*.py"))
+    return f"{recipe.signatures} {sources} {cpu_target.target_context.codegen().magic_tuple()}"

@@ -1,7 +1,7 @@
 """How this catalogue is indexed."""
 
 import codecs
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -32,7 +32,8 @@ class Settings:
 
 
 def load_settings(session: Session) -> Settings:
-    return Settings(**dict(session.execute(select(Setting.name, Setting.value)).all()))
+    chosen = select(Setting.name, Setting.value).where(Setting.name.in_([one.name for one in fields(Settings)]))
+    return Settings(**dict(session.execute(chosen).all()))
 
 
 def save_settings(session: Session, settings: Settings) -> None:

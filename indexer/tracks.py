@@ -45,7 +45,7 @@ class TrackIndexer:
         self.report.begin("Listening", len(changes.new) + len(changes.outdated) + len(changed))
         # New paths come before changed ones: a track that was moved away and replaced is claimed by its audio first.
         probes = chain(self._probe(changes.new + changes.outdated), changed)
-        for job, analyses in in_order(self.executor, self._plan(probes), self._analysis_call):
+        for job, analyses in in_order(self.executor, self._plan(probes), self._analysis_call, fault_in=_our_fault):
             self._store(job, analyses)
             self.report.advance()
 
@@ -61,7 +61,7 @@ class TrackIndexer:
             # Compiling is a job of its own, so that its time is not held against a file.
             step, self.report.step = self.report.step, "Preparing (the first time takes a minute)"
             self.report.on_progress(self.report)
-            wait([self.executor.submit(Call("indexer.compiling:ensure_compiled", self.recipe, _COMPILING_TIMEOUT_S))])
+            wait([self.executor.submit(Call("indexer.rehearsals:warm_up", self.recipe, _COMPILING_TIMEOUT_S))])
             self._is_compiled, self.report.step = True, step
         timeout_s = _reading_timeout_s(job.stamp) + _TIMEOUT_PER_AUDIO_S * min(job.stated_duration_s, 86400)
         return Call("indexer.listening:analyse_file", job, timeout_s, job.recipe)
@@ -150,6 +150,11 @@ class TrackIndexer:
         with self.catalogue.writing() as session:
             write_failure(session, path, self.scan.audio[path], failure)
         self.report.failed[path] = failure.reason
+
+
+def _our_fault(analyses: list[TrackAnalysis]) -> str | None:
+    outcomes = (named for analysis in analyses for named in analysis.outcomes.items())
+    return next((f"{stage}: {outcome.error}" for stage, outcome in outcomes if outcome.is_ours), None)
 
 
 def _reading_timeout_s(stamp: str) -> float:

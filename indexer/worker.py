@@ -5,11 +5,9 @@ import multiprocessing
 import os
 import signal
 import threading
+from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import Any
-
-from indexer.compiling import ensure_compiled, use_cache_folder
-from indexer.stages import Recipe
 
 # glibc otherwise hands each large temporary array back to the system, and the next one faults in every page anew.
 _KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(16 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(64 * 2**20)}
@@ -30,14 +28,21 @@ def start() -> None:
     gc.set_threshold(100_000)
 
 
-def run(function: str, argument: object, recipe: Recipe | None) -> Any:
-    use_cache_folder()
-    if recipe:
-        ensure_compiled(recipe)
+def run(function: str, argument: object) -> Any:
     try:
-        return resolve_name(function)(argument)
+        return load_function(function)(argument)
     finally:
         gc.collect(1)
+
+
+def load_function(name: str) -> Callable[..., Any]:
+    """Whatever a broken library raises as it loads counts as an `ImportError`, for which no file is blamed."""
+    try:
+        return resolve_name(name)
+    except (ImportError, MemoryError):
+        raise
+    except Exception as error:
+        raise ImportError(f"{name} does not load ({type(error).__name__}: {error})") from error
 
 
 def _exit_with_parent() -> None:

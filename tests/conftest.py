@@ -3,9 +3,7 @@ from contextlib import nullcontext
 
 import pytest
 
-from indexer.compiling import ensure_comparing_compiled, ensure_compiled, ensure_matching_compiled
 from indexer.demo.library import compose_library
-from indexer.stages import Recipe
 from models.catalogue import open_catalogue
 from models.transfer import transfer
 from tests.libraries import index
@@ -16,12 +14,6 @@ _SQLITE_ONLY = (
     *("tests/app/browser/", "tests/app/web/test_media", "tests/app/web/test_guards", "tests/indexer/analysis/"),
     *("tests/indexer/library/", "tests/indexer/test_faults", "tests/indexer/test_odd_audio"),
 )
-
-
-def pytest_configure():
-    ensure_compiled(Recipe.default())
-    ensure_matching_compiled()
-    ensure_comparing_compiled()
 
 
 def pytest_generate_tests(metafunc):

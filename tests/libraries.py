@@ -27,7 +27,7 @@ class InlineExecutor:
         self.calls.append(call)
         future = Future()
         try:
-            future.set_result(worker.run(call.function, call.argument, call.recipe))
+            future.set_result(worker.run(call.function, call.argument))
         except Exception as error:
             future.set_exception(error)
         return future

@@ -9,7 +9,6 @@ from app.documents import Document
 from app.works.loading import LoadedWork, Notes
 from indexer.analysis.balance.melodies import folded_notes
 from indexer.analysis.results import Floats, Span
-from indexer.compiling import ensure_comparing_compiled
 from indexer.library.passages import PLAYBACK_RATE, faded, read_passage
 from models.errors import SabiError
 from models.text import fold
@@ -62,6 +61,8 @@ def theme_document(loaded: LoadedWork, passage: Span, line: str, best: int) -> D
 
 def render_line(loaded: LoadedWork, track_id: int, passage: Span, line: str, best: int) -> Floats:
     """Stereo at PLAYBACK_RATE: one recording's playing of a passage of the score, with `line` brought forward."""
+    from indexer.analysis.balance.emphasis import bring_forward
+
     score, recording = loaded.require_score(), loaded.recording(track_id)
     _check(passage, score.duration_s)
     if recording.rendition is None:
@@ -73,9 +74,6 @@ def render_line(loaded: LoadedWork, track_id: int, passage: Span, line: str, bes
     blocks = list(read_passage(Path(track.path), track.offset_s + start_s, track.offset_s + end_s))
     if end_s - start_s < 0.1 or not blocks:
         raise SabiError(f"Track {track_id} does not play that passage.")
-    ensure_comparing_compiled()
-    from indexer.analysis.balance.emphasis import bring_forward
-
     tuning_cents = track.tuning_cents or 0.0
     stereo = bring_forward(
         np.hstack(blocks),

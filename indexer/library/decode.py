@@ -36,9 +36,8 @@ _NO_INDEX = "its index (the moov atom) is missing, as when a download or recordi
 _SNIFFED_BYTES = 4096
 _ADTS_HEADER_BYTES = 7
 # Tags may hold bytes that are not UTF-8. From release 19 PyAV keeps them unasked, and refuses to be asked.
-_KEEP_RAW_TAGS: dict[str, Any] = (
-    {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
-)
+_PYAV_RELEASE = int(av.__version__.split(".")[0])
+_KEEP_RAW_TAGS: dict[str, Any] = {"metadata_errors": "surrogateescape"} if _PYAV_RELEASE < 19 else {}
 
 Opened = tuple[InputContainer, av.AudioStream]
 

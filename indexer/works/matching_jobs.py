@@ -6,7 +6,6 @@ from pathlib import Path
 from indexer.analysis.matching.chroma import FRAME_RATE_HZ
 from indexer.analysis.matching.sketch import sketch_score
 from indexer.analysis.results import Agreement, Sketch
-from indexer.compiling import ensure_matching_compiled
 
 # The candidates come best first, so a run of failures means that the rest are chance too. Cheap alignments get a
 # longer run: patience is counted in alignments of short clips, each of which costs as much as this many cells.
@@ -33,7 +32,6 @@ def sketch_score_file(path: Path) -> Sketch | None:
 def confirm_candidates(job: MatchJob) -> dict[int, Agreement]:
     from indexer.analysis.matching.confirmation import confirm
 
-    ensure_matching_compiled()
     found = {other_id: confirm(job.sketch, other) for other_id, other in job.hinted.items()}
     patience = _TRACK_PATIENCE if len(job.sketch.bands) else _SCORE_PATIENCE
     # Short pieces gather few votes, so they queue apart from long ones.

@@ -13,7 +13,6 @@ from indexer.analysis.dynamics import SAMPLE_RATE, RegisterMeter
 from indexer.analysis.performance import Alignment
 from indexer.analysis.results import Floats
 from indexer.analysis.score import Score
-from indexer.compiling import ensure_comparing_compiled
 from indexer.library.decode import Decoder
 from indexer.works.jobs import Audio, Comparison, ComparisonJob
 
@@ -22,7 +21,6 @@ _IDENTITY_STEP_S = 1.0
 
 def compare_recording(job: ComparisonJob) -> Comparison | None:
     """None when the recording and its reference have nothing in common."""
-    ensure_comparing_compiled()
     meter, reference = RegisterMeter(), job.reference
     blocks = meter.tap(_blocks(job.recording))
     if isinstance(reference, Score):

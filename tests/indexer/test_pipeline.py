@@ -111,7 +111,7 @@ def test_a_track_is_stored_whole_or_not_at_all(catalogue, music, monkeypatch):
         filled = [
             name for name, t in Base.metadata.tables.items() if session.scalar(select(func.count()).select_from(t))
         ]
-    assert filled == ["library_folders"]
+    assert sorted(filled) == ["library_folders", "settings"]
 
 
 def test_a_folder_that_does_not_exist_is_an_error(catalogue, music):

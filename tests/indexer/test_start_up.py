@@ -7,16 +7,13 @@ from pathlib import Path
 
 import pytest
 
-from indexer.demo import quartet
 from indexer.demo.composer import Part, compose
 from indexer.demo.files import write_audio
 
 PRELUDE = """
 import json, sys
 from pathlib import Path
-from indexer import compiling, worker
-compiling.use_cache_folder()
-from indexer import rehearsals
+from indexer import rehearsals, worker
 
 def kernels():
     modules = [module for name, module in sys.modules.items() if name.startswith("indexer.")]
@@ -30,34 +27,16 @@ from indexer.library.probe import ProbeRequest, probe_file
 from indexer.stages import Recipe
 
 recipe, path = Recipe.default(), Path(sys.argv[1])
-rehearsals.listening(recipe)
-rehearsals.matching()
+rehearsals.rehearse(recipe)
 rehearsed = kernels()
 tracks = (TrackJob(probe_file(ProbeRequest(path)).parts[0], frozenset(recipe.methods), None),)
-(analysis,) = worker.run("indexer.listening:analyse_file", FileJob(path, "", 0, recipe, tracks), recipe)
+(analysis,) = worker.run("indexer.listening:analyse_file", FileJob(path, "", 0, recipe, tracks))
+used = kernels()
 from indexer.works.matching_jobs import MatchJob, confirm_candidates
 sketch = analysis.outcomes["sketch"].result
 assert confirm_candidates(MatchJob(1, sketch, {2: sketch}, {}))
 assert {outcome.status for outcome in analysis.outcomes.values()} == {"done"}
-print(json.dumps({"modules": list(sys.modules), "rehearsed": rehearsed, "used": kernels()}))
-"""
-COMPARER = """
-import numpy as np
-from indexer.analysis.balance.emphasis import bring_forward
-from indexer.library.midi import read_score
-from indexer.works.jobs import Audio, ComparisonJob
-from indexer.works.measuring import compare_recording
-
-rehearsals.comparing()
-rehearsed = kernels()
-score = read_score(Path(sys.argv[1]))
-one, other = (Audio(Path(path), path, 0.0, 70.0, 3.0) for path in sys.argv[2:])
-assert compare_recording(ComparisonJob(1, "", one, other))
-compared = compare_recording(ComparisonJob(1, "", one, score))
-assert compared.balance
-noise = np.random.default_rng(0).normal(0, 0.1, (2, 44100)).astype(np.float32)
-bring_forward(noise, 44100, 5.0, score, compared.alignment, np.flatnonzero(score.part == 0), tuning_cents=0.0)
-print(json.dumps({"rehearsed": rehearsed, "used": kernels(), "cache": str(compiling.use_cache_folder())}))
+print(json.dumps({"modules": list(sys.modules), "rehearsed": rehearsed, "used": used}))
 """
 
 
@@ -82,17 +61,6 @@ def test_the_default_methods_import_no_slow_library(worker):
 def test_the_rehearsal_compiles_all_that_a_song_needs(worker):
     assert worker["rehearsed"]
     assert worker["rehearsed"] == worker["used"]
-
-
-def test_the_rehearsal_compiles_all_that_comparing_needs(tmp_path):
-    score, *recordings = (tmp_path / name for name in ("score.mid", "one.flac", "other.flac"))
-    quartet.write_score(score)
-    for path, reading in zip(recordings, quartet.READINGS[1:], strict=True):
-        write_audio(path, quartet.perform(reading, 22050), 22050)
-    comparer = printed_by(PRELUDE + COMPARER, score, *recordings)
-    assert comparer["rehearsed"]
-    assert comparer["rehearsed"] == comparer["used"]
-    assert (Path(comparer["cache"]) / "ready-to-compare").exists()
 
 
 def test_the_process_that_writes_imports_no_analysis_library():

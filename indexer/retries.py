@@ -1,0 +1,41 @@
+"""What failed is tried again once Sabi, or a library that reads for it, has changed."""
+
+import zlib
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from sqlalchemy import delete, update
+from sqlalchemy.orm import Session
+
+from models.tables import Failure, Performance, Setting, StageRun
+
+_SETTING = "failures_hold_for"
+_PACKAGES = ("sabi-music", "av", "librosa", "numba", "numpy", "scipy", "soxr", "tinytag")
+
+
+def retry_after_upgrade(session: Session) -> None:
+    """Void the failures of another installation. They stay listed until their files are read again."""
+    stored = session.get(Setting, _SETTING)
+    if stored is None or stored.value != installation():
+        session.execute(update(Failure).values(file_stamp=""))
+        session.execute(update(StageRun).where(StageRun.error.is_not(None)).values(signature=0))
+        session.execute(delete(Performance).where(Performance.error.is_not(None)))
+        session.merge(Setting(name=_SETTING, value=installation()))
+
+
+def retry_next_time(session: Session) -> None:
+    """After a fault of the installation, which may be mended without any version changing."""
+    session.execute(delete(Setting).where(Setting.name == _SETTING))
+
+
+@cache
+def installation() -> str:
+    versions = []
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions.append(f"{package} {metadata.version(package)}")
+    # A checkout changes between version numbers.
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    return ", ".join([*versions, f"source {zlib.crc32(sources):08x}"])
