@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 _UNFIT_FOR_A_LINE = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+# VLC reads a plain path as a URI: it ends the name at # or ?, and decodes %20.
+_URI_SYNTAX = re.compile("[#?]|%[0-9A-Fa-f]{2}")
 
 
 def m3u(results: Iterable[Mapping[str, Any]]) -> bytes:
@@ -22,5 +24,6 @@ def m3u(results: Iterable[Mapping[str, Any]]) -> bytes:
 
 
 def _location(path: str) -> str:
-    """The plain path, which every player reads, unless only a percent-encoded URI can hold it."""
-    return Path(path).as_uri() if _UNFIT_FOR_A_LINE.search(path) or path != path.strip() else path
+    """The plain path, which every player reads, unless only a percent-encoded URI can hold it unmistakably."""
+    unsafe = _UNFIT_FOR_A_LINE.search(path) or _URI_SYNTAX.search(path) or path != path.strip()
+    return Path(path).as_uri() if unsafe else path

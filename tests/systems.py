@@ -1,0 +1,43 @@
+"""Marks for the tests that some systems cannot run."""
+
+import os
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pytest
+
+WINDOWS = sys.platform == "win32"
+
+
+def _works(attempt):
+    with TemporaryDirectory() as folder:
+        try:
+            return attempt(Path(folder, "made"))
+        except (OSError, ValueError):
+            return False
+
+
+def make_junction(path, target):
+    import _winapi
+
+    _winapi.CreateJunction(str(target), str(path))
+
+
+SYMLINKS = _works(lambda path: path.symlink_to("target") or path.is_symlink())
+JUNCTIONS = WINDOWS and _works(lambda path: make_junction(path, path.parent.parent) or path.rmdir() or True)
+BYTE_NAMES = not WINDOWS and _works(lambda path: path.with_name(os.fsdecode(b"\xe9")).touch() or True)
+CASE_BLIND = _works(lambda path: path.touch() or path.with_name("MADE").exists())
+
+needs_symlinks = pytest.mark.skipif(not SYMLINKS, reason="this system or account cannot make symbolic links")
+needs_junctions = pytest.mark.skipif(not JUNCTIONS, reason="only Windows itself makes junctions")
+needs_byte_names = pytest.mark.skipif(not BYTE_NAMES, reason="this file system's names are always text")
+needs_case_blindness = pytest.mark.skipif(not CASE_BLIND, reason="this file system tells letter cases apart")
+
+
+def not_on_windows(reason):
+    return pytest.mark.skipif(WINDOWS, reason=reason)
+
+
+def only_on_windows(reason):
+    return pytest.mark.skipif(not WINDOWS, reason=reason)
