@@ -6,6 +6,7 @@ from pathlib import Path
 from sqlalchemy import ColumnElement, delete, or_, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
+from indexer.library.real_paths import caseless, real_path
 from indexer.library.scan import Region, Scan
 from indexer.library.tags import tidy
 from models.tables import Failure, LibraryFolder, Track
@@ -31,11 +32,17 @@ def record_scan(session: Session, scan: Scan, unlinked: Region) -> None:
 
 
 def forget_vacated_folders(session: Session) -> None:
-    """Those that are gone and hold no track any more, as after the library has moved."""
+    """Those that are gone or spelt otherwise now, and hold no track any more, as after the library has moved."""
     for folder in session.scalars(select(LibraryFolder)).all():
         inside = select(Track.id).where(lies_under(Track.path, folder.path)).limit(1)
-        if session.scalar(inside) is None and not os.path.isdir(folder.path):  # noqa: PTH112 (it never raises)
+        if session.scalar(inside) is None and _is_gone(folder.path):
             session.delete(folder)
             session.execute(
                 delete(Failure).where(or_(Failure.path == folder.path, lies_under(Failure.path, folder.path)))
             )
+
+
+def _is_gone(folder: str) -> bool:
+    real = real_path(folder)
+    respelt = real != folder and caseless(real) == caseless(folder)
+    return respelt or not os.path.isdir(folder)  # noqa: PTH112 (it never raises)

@@ -1,6 +1,5 @@
 """Which track a piece of audio is. An id follows the audio through moves and retagging."""
 
-import os
 from collections.abc import Container
 from itertools import takewhile
 from operator import eq
@@ -10,6 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from indexer.library.probe import Part
+from indexer.library.real_paths import caseless, real_path
 from models.tables import Track
 
 
@@ -31,8 +31,8 @@ def replaced_track(session: Session, path: Path, part: Part, found_elsewhere: Co
 def _has_left(old: Path, new: Path) -> bool:
     try:
         # A link left behind at the old place, or a new spelling on a file system blind to case, is a move too.
-        respelt = str(old).casefold() == str(new).casefold() and old.samefile(new) and old.stat().st_nlink == 1
-        return not old.is_file() or respelt or os.path.realpath(old) == str(new)
+        respelt = caseless(str(old)) == caseless(str(new)) and old.samefile(new) and old.stat().st_nlink == 1
+        return not old.is_file() or respelt or real_path(old) == str(new)
     except OSError:
         return True
 

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from app.documents import Document
 from indexer.library.errors import UnreadableFileError
 from indexer.library.midi import read_score
+from indexer.library.real_paths import real_path
 from models.column_types import LARGEST_ID
 from models.errors import NotFoundError, SabiError
 from models.tables import ScoreFile
@@ -20,7 +21,7 @@ _FOLDER = "scores"
 
 def score_name(path: str, home: Path) -> str:
     file = Path(path)
-    if file.parent == (home / _FOLDER).resolve():
+    if file.parent.name == _FOLDER and str(file.parent) == real_path(home / _FOLDER):
         return f"Uploaded score {file.stem[:6]}"
     return f"{file.parent.name}/{file.name}".encode(errors="replace").decode()
 
@@ -59,7 +60,13 @@ def keep_upload(home: Path, midi: bytes) -> Path:
             draft = Path(folder) / path.name
             draft.write_bytes(midi)
             read_score(draft)
-            return draft.replace(path)
+            try:
+                return draft.replace(path)
+            except PermissionError:
+                # The same score came twice at once, and Windows will not replace a file that is being read.
+                if path.is_file():
+                    return path
+                raise
     except UnreadableFileError as error:
         raise SabiError(f"That file cannot be used as a score: {error}.") from error
     except OSError as error:

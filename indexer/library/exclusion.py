@@ -3,9 +3,10 @@
 import fnmatch
 import os
 import re
-import unicodedata
 from collections.abc import Iterable
 from pathlib import Path, PurePath
+
+from indexer.library.real_paths import caseless, real_path
 
 # Not every name with a leading dot: "...And Justice for All" is an album.
 _SYSTEM_NAMES = re.compile(
@@ -20,7 +21,7 @@ class Exclusion:
     """A pattern matches a name, or with slashes the end of a path. Case and Unicode form do not count."""
 
     def __init__(self, patterns: Iterable[str] = (), folders: Iterable[Path] = ()) -> None:
-        self._folders = {os.path.realpath(folder) for folder in folders}
+        self._folders = {real_path(folder) for folder in folders}
         spelt = [_plain(pattern).rstrip("/") for pattern in patterns]
         # Brackets are common in names, so a pattern also matches as it is written.
         forms = [f"(?:{form})" for one in spelt for form in (fnmatch.translate(one), re.escape(one) + r"\Z")]
@@ -40,4 +41,4 @@ class Exclusion:
 
 
 def _plain(text: str) -> str:
-    return unicodedata.normalize("NFC", text.replace(os.sep, "/")).casefold()
+    return caseless(text.replace(os.sep, "/"))

@@ -2,12 +2,14 @@
 
 import os
 import stat
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 from indexer.library.cue_files import assign_sheets
 from indexer.library.exclusion import Exclusion
+from indexer.library.real_paths import is_link, real_path
 from models.errors import NotFoundError
 
 AUDIO_EXTENSIONS = {
@@ -17,6 +19,8 @@ AUDIO_EXTENSIONS = {
 
 SCORE_EXTENSIONS = {"kar", "mid", "midi", "rmi"}
 _KNOWN_EXTENSIONS = AUDIO_EXTENSIONS | SCORE_EXTENSIONS | {"cue"}
+# A library made of links leads into the same few folders again and again.
+_KEPT_LISTINGS = 256
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,7 @@ def resolve_folders(folders: Iterable[Path]) -> list[str]:
                 raise NotFoundError(f"{folder} is not a folder.")
         except (OSError, RuntimeError) as error:
             raise NotFoundError(f"There is no folder {folder}: {getattr(error, 'strerror', error)}.") from error
-        real.add(os.path.realpath(folder.expanduser()))
+        real.add(real_path(folder.expanduser()))
     return sorted(path for path in real if not is_inside(path, real))
 
 
@@ -90,6 +94,7 @@ def scan_folders(folders: list[str], exclusion: Exclusion | None = None, encodin
     """Walk `folders`, which are real paths. Links are followed, and each file is listed once, under its real path."""
     scan, exclusion = Scan(list(folders), Region(set(folders))), exclusion or Exclusion()
     pending, seen = list(folders), set(folders)
+    names_in = lru_cache(_KEPT_LISTINGS)(lambda folder: set(os.listdir(folder)))  # noqa: PTH208 (names only)
     while pending:
         folder = pending.pop()
         try:
@@ -98,13 +103,19 @@ def scan_folders(folders: list[str], exclusion: Exclusion | None = None, encodin
         except OSError as error:
             scan.unreadable[folder] = f"the folder cannot be read: {error.strerror}"
             continue
-        subfolders = _list_files(scan, entries, folder, encoding)
+        subfolders = _list_files(scan, entries, folder, encoding, names_in)
         pending += subfolders - seen
         seen |= subfolders
     return scan
 
 
-def _list_files(scan: Scan, entries: list[os.DirEntry[str]], folder: str, encoding: str | None) -> set[str]:
+def _list_files(
+    scan: Scan,
+    entries: list[os.DirEntry[str]],
+    folder: str,
+    encoding: str | None,
+    names_in: Callable[[Path], Collection[str]],
+) -> set[str]:
     """Add one folder's files to `scan`, and return its subfolders."""
     subfolders = set()
     audio: dict[str, tuple[str, str]] = {}
@@ -112,8 +123,8 @@ def _list_files(scan: Scan, entries: list[os.DirEntry[str]], folder: str, encodi
     for entry in entries:
         path, extension = entry.path, entry.name.rpartition(".")[2].lower()
         try:
-            if entry.is_symlink():
-                path = os.path.realpath(path)
+            if is_link(entry):
+                path = real_path(path, names_in)
                 # A link to a folder above would take in everything beside the library.
                 if is_inside(folder, [path]):
                     continue

@@ -1,6 +1,5 @@
 """What people say about works. Each decision is stored apart from the evidence, and overrules it in every run."""
 
-import os
 from collections.abc import Collection
 from itertools import combinations
 from pathlib import Path
@@ -10,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from indexer.library.errors import UnreadableFileError
 from indexer.library.midi import read_score
+from indexer.library.real_paths import real_path
 from indexer.library.scan import current_stamp
 from indexer.library.tags import LONGEST_TAG, tidy
 from indexer.works.membership import regroup
@@ -62,7 +62,7 @@ def attach(session: Session, work: Work, path: Path | None) -> None:
     """Give the work the score at `path`, or with None keep it without one."""
     score_id = None
     if path is not None:
-        path = Path(os.path.realpath(path.expanduser()))
+        path = Path(real_path(path.expanduser()))
         if (stamp := current_stamp(path)) is None:
             raise SabiError(f"There is no file {path}.")
         try:
