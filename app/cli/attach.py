@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from app.cli.wildcards import expand_paths
 from app.cli.work_options import compare_now, work_argument
 from app.lookup import work_by_id
 from indexer.works import decisions
@@ -12,7 +13,7 @@ from models.catalogue import open_catalogue
 
 @click.command("attach")
 @work_argument
-@click.argument("score", required=False, type=click.Path(path_type=Path))
+@click.argument("score", required=False, type=click.Path(path_type=Path), callback=expand_paths)
 @click.option("--none", "no_score", is_flag=True, help="Keep the work without a score, even if one matches it.")
 def command(work_id: int, score: Path | None, no_score: bool) -> None:
     """Give a work its MIDI score.

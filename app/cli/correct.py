@@ -3,6 +3,7 @@
 import click
 
 from app.cli.output import plain
+from app.cli.wildcards import expand_paths
 from app.correcting import apply_typed
 from app.documents.track import corrected_subjects
 from app.lookup import find_track
@@ -10,7 +11,7 @@ from models.catalogue import open_catalogue
 
 
 @click.command("correct")
-@click.argument("track")
+@click.argument("track", callback=expand_paths)
 @click.option("--tempo", metavar="BPM", help="Such as 92.")
 @click.option("--key", metavar="KEY", help="Such as Am, 'F# major' or 8A.")
 @click.option("--refrain", metavar="TIMES", help="Such as 0:48-1:12,2:01-2:25, or none.")

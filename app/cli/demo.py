@@ -4,9 +4,11 @@ from pathlib import Path
 
 import click
 
+from app.cli.wildcards import expand_paths
+
 
 @click.command("demo")
-@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path), callback=expand_paths)
 def command(folder: Path) -> None:
     """Compose a small synthetic library in FOLDER, to try Sabi without music of your own.
 

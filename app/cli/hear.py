@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from app.cli.output import plain
+from app.cli.wildcards import expand_paths
 from app.cli.work_options import best_option, parse_passage
 from app.lookup import find_track
 from app.works.lines import render_line
@@ -16,9 +17,9 @@ from models.tables import Recording
 
 
 @click.command("hear")
-@click.argument("track")
+@click.argument("track", callback=expand_paths)
 @click.argument("passage")
-@click.argument("output", type=click.Path(path_type=Path))
+@click.argument("output", type=click.Path(path_type=Path), callback=expand_paths)
 @click.option(
     "--line", default="common", show_default=True, help="common, distinctive, or a part's name, or its index from 0."
 )

@@ -11,6 +11,7 @@ import click
 from app.cli.output import counted, plain
 from app.cli.progress import shown_report
 from app.cli.serve import ServerOptions, server_options, serving, wait_until_stopped
+from app.cli.wildcards import expand_paths
 from app.clock import clock
 from app.search.chord_survey import refresh_surveys
 from indexer.executors import Executor
@@ -25,7 +26,9 @@ _LISTED_PROBLEMS = 20
 
 
 @click.command("index")
-@click.argument("folders", metavar="FOLDER...", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.argument(
+    "folders", metavar="FOLDER...", nargs=-1, required=True, type=click.Path(path_type=Path), callback=expand_paths
+)
 @click.option("--jobs", "-j", type=click.IntRange(1, 1024), help="Files to analyse at once.  [default: one per core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Analyse on this Dask cluster, whose workers see the folders.")
 @click.option("--retry-failed", is_flag=True, help="Try again the files that failed and have not changed since.")

@@ -3,6 +3,7 @@
 import click
 
 from app.cli.output import plain
+from app.cli.wildcards import expand_paths
 from app.cli.work_options import compare_now
 from app.lookup import find_track
 from indexer.works import decisions
@@ -10,7 +11,7 @@ from models.catalogue import open_catalogue
 
 
 @click.command("link")
-@click.argument("tracks", metavar="TRACK...", nargs=-1, required=True)
+@click.argument("tracks", metavar="TRACK...", nargs=-1, required=True, callback=expand_paths)
 def command(tracks: tuple[str, ...]) -> None:
     """Say that tracks are recordings of one work.
 

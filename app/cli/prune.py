@@ -1,18 +1,19 @@
 """`sabi prune`."""
 
-import os
 import sys
 from pathlib import Path
 
 import click
 
 from app.cli.output import counted, plain
+from app.cli.wildcards import expand_paths
+from app.lookup import stored_spellings
 from indexer.pruning import prunable, prune
 from models.catalogue import open_catalogue
 
 
 @click.command("prune")
-@click.argument("folders", metavar="[FOLDER]...", nargs=-1, type=click.Path(path_type=Path))
+@click.argument("folders", metavar="[FOLDER]...", nargs=-1, type=click.Path(path_type=Path), callback=expand_paths)
 @click.option("--dry-run", is_flag=True, help="Only list the tracks that would be forgotten.")
 @click.option("--yes", "-y", is_flag=True, help="Do not ask first. Without a terminal it never asks.")
 def command(folders: tuple[Path, ...], dry_run: bool, yes: bool) -> None:
@@ -23,7 +24,7 @@ def command(folders: tuple[Path, ...], dry_run: bool, yes: bool) -> None:
     """
     catalogue = open_catalogue()
     with catalogue.reading() as session:
-        paths = prunable(session, [os.path.realpath(folder.expanduser()) for folder in folders])
+        paths = prunable(session, [path for folder in folders for path in stored_spellings(session, folder)])
     if dry_run:
         for track_id, path in paths.items():
             click.echo(f"{track_id:>6}  {plain(path)}")

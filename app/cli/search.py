@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from app.cli.output import counted, json_option, plain, print_json
+from app.cli.wildcards import expand_paths
 from app.clock import clock
 from app.search import search
 from app.search.notation import as_chord_query
@@ -27,7 +28,11 @@ _MOST_PLACES_SHOWN = 6
 @click.option("--same-key", is_flag=True, help="Match chord names only in the typed key, like transpose:no.")
 @json_option
 @click.option(
-    "--m3u", "playlist", type=click.Path(dir_okay=False, path_type=Path), help="Also write them to this playlist."
+    "--m3u",
+    "playlist",
+    type=click.Path(dir_okay=False, path_type=Path),
+    callback=expand_paths,
+    help="Also write them to this playlist.",
 )
 def command(
     query: tuple[str, ...],

@@ -4,17 +4,19 @@ import ctypes
 import gc
 import logging
 import os
+import socket
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from app.cli.wildcards import expand_paths
 from models.catalogue import Catalogue, open_catalogue
 from models.errors import SabiError
 
@@ -30,6 +32,7 @@ _OPTIONS = (
     click.option(
         "--password-file",
         type=click.Path(dir_okay=False, path_type=Path),
+        callback=expand_paths,
         help="Ask for the password on this file's first line.  [default: SABI_PASSWORD]",
     ),
     click.option("--proxy-checks-password", is_flag=True, help="Listen beyond this computer without a password."),
@@ -82,19 +85,36 @@ def serving(catalogue: Catalogue, options: ServerOptions, jobs: int | None = Non
     # Requests that wait their turn are normal for a page of covers.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
-        # Waitress's own limit is looser, so that a file which is merely too large gets Sabi's explanation.
-        server = create_server(
-            app, host=host, port=port, threads=_THREADS, max_request_body_size=4 * LARGEST_REQUEST_BYTES, ident="Sabi"
-        )
+        sockets = listening_sockets(host, port)
     except (OSError, ValueError) as error:
         raise SabiError(f"Cannot listen on {host} port {port}: {error}. Choose another --host or --port.") from error
+    # Waitress's own limit is looser, so that a file which is merely too large gets Sabi's explanation.
+    server = create_server(
+        app, sockets=sockets, threads=_THREADS, max_request_body_size=4 * LARGEST_REQUEST_BYTES, ident="Sabi"
+    )
     threading.Thread(target=server.run, daemon=True).start()
-    address = f"{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}"
+    address = f"{f'[{host}]' if ':' in host else host}:{sockets[0].getsockname()[1]}"
     click.echo(f"Sabi is at http://{address}{access.url_prefix}/ (Ctrl-C stops it)", err=True)
     try:
         yield
     finally:
         stop_background(app)
+
+
+def listening_sockets(host: str, port: int) -> list[socket.socket]:
+    """One for each address of `host`, all on one port.
+
+    Waitress would set SO_REUSEADDR before binding, with which Windows hands out a port that is in use.
+    """
+    from waitress.adjustments import Adjustments
+
+    sockets = []
+    with ExitStack() as opened:
+        for family, _, _, (address, _, *scope) in Adjustments(host=host, port=port).listen:
+            sockets.append(opened.enter_context(socket.create_server((address, port, *scope), family=family)))
+            port = sockets[0].getsockname()[1]
+        opened.pop_all()
+    return sockets
 
 
 def _share_heaps() -> None:

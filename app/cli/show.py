@@ -6,6 +6,7 @@ import click
 from rich.table import Table
 
 from app.cli.output import console, json_option, plain, print_json
+from app.cli.wildcards import expand_paths
 from app.clock import clock
 from app.documents import Document
 from app.documents.track import track_document
@@ -16,7 +17,7 @@ _CHORDS_PER_SECTION = 16
 
 
 @click.command("show")
-@click.argument("track")
+@click.argument("track", callback=expand_paths)
 @json_option
 def command(track: str, as_json: bool) -> None:
     """Show what Sabi heard in one track.

@@ -4,6 +4,7 @@ import click
 
 from app.cli.output import json_option, print_json
 from app.cli.search import print_results
+from app.cli.wildcards import expand_paths
 from app.lookup import find_track
 from app.search import similar
 from app.search.parse import SIMILARITIES
@@ -11,7 +12,7 @@ from models.catalogue import open_catalogue
 
 
 @click.command("similar")
-@click.argument("track")
+@click.argument("track", callback=expand_paths)
 @click.option("--by", type=click.Choice(SIMILARITIES), default="both", show_default=True, help="What to compare.")
 @click.option("--limit", default=20, show_default=True, help="The most tracks to list.")
 @json_option

@@ -2,6 +2,7 @@
 
 import click
 
+from app.cli.wildcards import expand_paths
 from app.cli.work_options import compare_now
 from app.lookup import find_track
 from indexer.works import decisions
@@ -9,7 +10,7 @@ from models.catalogue import open_catalogue
 
 
 @click.command("unlink")
-@click.argument("track")
+@click.argument("track", callback=expand_paths)
 def command(track: str) -> None:
     """Take a track out of its work.
 
