@@ -55,7 +55,7 @@ def _take_charge() -> Path:
     with lock:
         folder = _sound_cache(root)
 
-    class Guard(event.Listener):  # type: ignore[misc]
+    class Guard(event.Listener):
         def on_start(self, _event: object) -> None:
             lock.acquire(poll_interval=_POLL_EVERY_S)
             if lock.lock_counter == 1:

@@ -101,7 +101,7 @@ def dump(url: URL, path: Path) -> None:
     url = url.set(drivername="postgresql+psycopg")
     _, arguments = url.get_dialect()().create_connect_args(url)
     password = arguments.pop("password", None)
-    address = make_conninfo(**{name: value for name, value in arguments.items() if isinstance(value, str | int)})
+    address = make_conninfo(**{name: str(value) for name, value in arguments.items() if isinstance(value, str | int)})
     done = subprocess.run(
         ["pg_dump", "--format=custom", "--no-password", f"--file={path}", f"--dbname={address}"],
         env=os.environ | ({"PGPASSWORD": str(password)} if password else {}),
