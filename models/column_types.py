@@ -1,6 +1,8 @@
 """Column types for what no database stores as it is."""
 
 import re
+import sys
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,22 +14,30 @@ LARGEST_ID = 2**31 - 1
 
 
 class FilePath(TypeDecorator[str]):
-    """A path as text. A byte that is not UTF-8, which no database accepts, is stored as U+10FF00 plus its value."""
+    """A path as text. A byte that is not UTF-8, which no database accepts, is stored as U+10FF00 plus its value.
+
+    On Windows a name may hold half of a UTF-16 pair instead, which is stored as its three bytes.
+    """
 
     impl = Text
     cache_ok = True
-    _RAW = re.compile("[\udc80-\udcff\U0010ff80-\U0010ffff]")
+    _ERRORS = sys.getfilesystemencodeerrors()
+    _RAW = re.compile("[\ud800-\udfff\U0010ff80-\U0010ffff]")
     _ESCAPED = re.compile("[\U0010ff80-\U0010ffff]+")
 
     def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
         def escape(found: re.Match[str]) -> str:
-            return "".join(chr(0x10FF00 + byte) for byte in found[0].encode(errors="surrogateescape"))
+            return "".join(chr(0x10FF00 + byte) for byte in found[0].encode(errors=self._ERRORS))
 
         return value and self._RAW.sub(escape, value)
 
     def process_result_value(self, value: str | None, dialect: Dialect) -> str | None:
         def unescape(found: re.Match[str]) -> str:
-            return bytes(ord(character) - 0x10FF00 for character in found[0]).decode(errors="surrogateescape")
+            raw = bytes(ord(character) - 0x10FF00 for character in found[0])
+            # A shared catalogue may hold another system's names.
+            with suppress(UnicodeDecodeError):
+                return raw.decode(errors=self._ERRORS)
+            return raw.decode(errors="surrogateescape")
 
         return value if value is None or value.isascii() else self._ESCAPED.sub(unescape, value)
 

@@ -6,13 +6,15 @@ import sys
 import time
 from contextlib import suppress
 
+import psutil
+
 
 def analyse_file(job):
     match job.path.stem:
         case "crash":
             os.kill(os.getpid(), signal.SIGSEGV)
         case "killed":
-            os.kill(os.getpid(), signal.SIGKILL)
+            psutil.Process().kill()
         case "hang":
             time.sleep(3600)
         case "greedy":
@@ -26,7 +28,7 @@ def analyse_after_a_loss(job):
     """The first worker that gets here dies."""
     with suppress(FileExistsError):
         (job.path.parent.parent / "lost").touch(exist_ok=False)
-        os.kill(os.getpid(), signal.SIGKILL)
+        psutil.Process().kill()
     return analyse_file(job)
 
 

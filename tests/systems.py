@@ -1,10 +1,13 @@
-"""Marks for the tests that some systems cannot run."""
+"""Where systems differ: marks for the tests that some cannot run, and pressing Ctrl-C."""
 
 import os
+import signal
+import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import psutil
 import pytest
 
 WINDOWS = sys.platform == "win32"
@@ -41,3 +44,30 @@ def not_on_windows(reason):
 
 def only_on_windows(reason):
     return pytest.mark.skipif(not WINDOWS, reason=reason)
+
+
+def start_apart(command, **options):
+    """Start a process with a console or a session of its own, so that `press_ctrl_c` reaches nothing else."""
+    if WINDOWS:
+        return psutil.Popen(command, creationflags=subprocess.CREATE_NO_WINDOW, **options)
+    return psutil.Popen(command, start_new_session=True, preexec_fn=_hear_ctrl_c, **options)
+
+
+def press_ctrl_c(process):
+    if not WINDOWS:
+        os.killpg(process.pid, signal.SIGINT)
+        return
+    # Only a process on the same console can send it.
+    script = f"""
+from ctypes import windll
+kernel = windll.kernel32
+kernel.FreeConsole()
+assert kernel.AttachConsole({process.pid}) and kernel.SetConsoleCtrlHandler(None, True)
+assert kernel.GenerateConsoleCtrlEvent(0, 0)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def _hear_ctrl_c():
+    """A shell that runs the tests in the background has SIGINT ignored, and children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -1,7 +1,6 @@
 """Real processes that crash, hang, are killed, or run out of disk."""
 
 import os
-import signal
 import sqlite3
 import subprocess
 import sys
@@ -21,8 +20,10 @@ from indexer.processes import LocalExecutor
 from models.catalogue import open_catalogue
 from models.errors import CatalogueError
 from tests.libraries import exported, index, run, run_json, write_song
+from tests.systems import WINDOWS, press_ctrl_c, start_apart
 
 ROOT = Path(__file__).parents[2]
+ODD_HOME = "音楽 é#%" if WINDOWS else "音楽 é?#%"
 
 
 class MisbehavingExecutor(LocalExecutor):
@@ -33,14 +34,9 @@ class MisbehavingExecutor(LocalExecutor):
         return super().submit(call)
 
 
-def hear_ctrl_c():
-    """A shell that runs the tests in the background has SIGINT ignored, and children inherit that."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
 def start_index(music, *options):
     command = [sys.executable, ROOT / "manage.py", "index", music, *options]
-    return psutil.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=hear_ctrl_c)
+    return start_apart(command, stderr=subprocess.PIPE, text=True)
 
 
 def wait_until(condition):
@@ -48,6 +44,10 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.01)
+
+
+def workers_of(indexer):
+    return [child for child in indexer.children(recursive=True) if "spawn_main" in " ".join(child.cmdline())]
 
 
 def is_gone(process):
@@ -88,7 +88,7 @@ def test_a_bad_worker_costs_one_file_which_is_retried_on_request(catalogue, musi
 def test_an_idle_worker_that_dies_costs_nothing(catalogue, music):
     write_song(music / "a.flac")
     with closing(LocalExecutor(2)) as executor:
-        os.kill(executor.submit(Call("builtins:eval", "__import__('os').getpid()", 60)).result(), signal.SIGKILL)
+        psutil.Process(executor.submit(Call("builtins:eval", "__import__('os').getpid()", 60)).result()).kill()
         time.sleep(0.5)
         report = index_library(catalogue, [music], executor)
     assert (report.analysed, report.failed) == (1, {})
@@ -126,13 +126,12 @@ def test_killed_runs_end_in_the_same_catalogue_and_never_block_a_search(catalogu
 
 def test_ctrl_c_does_not_wait_for_a_stuck_worker(catalogue, songs):
     indexer = start_index(songs, "--jobs", "2")
-    wait_until(lambda: len(indexer.children()) >= 3)
+    wait_until(lambda: len(workers_of(indexer)) == 2)
     wait_until(lambda: search(catalogue, "")["total"])
-    workers = indexer.children()
-    for worker in workers:
-        if "spawn_main" in " ".join(worker.cmdline()):
-            worker.suspend()
-    os.killpg(indexer.pid, signal.SIGINT)
+    workers = indexer.children(recursive=True)
+    for worker in workers_of(indexer):
+        worker.suspend()
+    press_ctrl_c(indexer)
     _, said = indexer.communicate(timeout=120)
     assert (indexer.returncode, said.strip()) == (130, "Stopped. What was finished is kept.")
     wait_until(lambda: all(map(is_gone, workers)))
@@ -166,14 +165,14 @@ def test_a_first_run_with_many_workers_writes_nothing_into_the_installation(song
         return {path: path.stat().st_mtime_ns for path in (ROOT / "indexer").rglob("*.nb[ci]")}
 
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cold"))
-    monkeypatch.setenv("SABI_HOME", str(tmp_path / "音楽 é?#%"))
+    monkeypatch.setenv("SABI_HOME", str(tmp_path / ODD_HOME))
     monkeypatch.delenv("SABI_DATABASE_URL", raising=False)
     before = compiled_files()
     indexer = start_index(songs, "--jobs", "5")
     _, said = indexer.communicate()
     assert (indexer.returncode, len(exported()), run_json("status")["failed"]) == (0, 8, []), said
     assert run_json("similar", 2)["total"] == 6
-    assert list((tmp_path / "cold").rglob("*.nbi")) and list((tmp_path / "音楽 é?#%" / "faiss").glob("*.npz"))
+    assert list((tmp_path / "cold").rglob("*.nbi")) and list((tmp_path / ODD_HOME / "faiss").glob("*.npz"))
     assert compiled_files() == before
 
 

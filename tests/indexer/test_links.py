@@ -6,6 +6,7 @@ from sqlalchemy import select
 from indexer.library.scan import Region
 from models.tables import LibraryLink
 from tests.libraries import exported, index, run, run_json, write_song
+from tests.systems import needs_symlinks
 
 
 @pytest.fixture
@@ -26,6 +27,7 @@ def present():
 
 
 @pytest.mark.parametrize("scanned", ["", "sub"])
+@needs_symlinks
 def test_tracks_go_and_come_back_with_their_link(catalogue, music, outside, scanned):
     before = exported()
     (music / "sub/link").unlink()
@@ -36,6 +38,7 @@ def test_tracks_go_and_come_back_with_their_link(catalogue, music, outside, scan
     assert exported() == before
 
 
+@needs_symlinks
 def test_an_excluded_link_is_pruned_with_its_folder_and_then_forgotten(catalogue, music, outside):
     assert run("index", music, "--exclude", "link").exit_code == 0
     assert present() == ["own"]
@@ -45,6 +48,7 @@ def test_an_excluded_link_is_pruned_with_its_folder_and_then_forgotten(catalogue
         assert session.scalars(select(LibraryLink.path)).all() == []
 
 
+@needs_symlinks
 def test_pruning_a_folder_reaches_behind_its_links(catalogue, music, outside):
     (outside / "near.flac").unlink()
     index(catalogue, music)
@@ -52,6 +56,7 @@ def test_pruning_a_folder_reaches_behind_its_links(catalogue, music, outside):
     assert (present(), run_json("status")["missing"]) == (["far", "own"], 0)
 
 
+@needs_symlinks
 def test_another_folder_or_link_keeps_what_it_leads_to(catalogue, music, outside, tmp_path):
     (tmp_path / "other").mkdir()
     (tmp_path / "other/link.flac").symlink_to(outside / "near.flac")

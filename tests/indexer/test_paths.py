@@ -1,25 +1,26 @@
 import os
 import shutil
 import unicodedata
+from pathlib import Path
 
 import pytest
 
 from app.web import create_app
 from indexer import listening
 from tests.libraries import exported, index, run, run_json, write_song
+from tests.systems import BYTE_NAMES, WINDOWS, needs_symlinks, not_on_windows
 
 ODD_NAMES = [
-    os.fsdecode(b"caf\xe9 \xff.flac"),
     unicodedata.normalize("NFD", "Björk ガイド.flac"),
-    "[2001] a#b?c %20 %d.flac",
-    "concat:a|b.flac",
+    "[2001] a#b %20 %d.flac",
     "-dash.FLAC",
-    "two\nlines.flac",
+    *([] if WINDOWS else ["[2001] a#b?c %20 %d.flac", "concat:a|b.flac", "two\nlines.flac"]),
+    *([os.fsdecode(b"caf\xe9 \xff.flac")] if BYTE_NAMES else []),
 ]
 
 
 def paths(root):
-    return {os.path.relpath(track["path"], root): track["id"] for track in exported()}
+    return {Path(track["path"]).relative_to(root).as_posix(): track["id"] for track in exported()}
 
 
 def test_odd_names_are_indexed_shown_found_and_played(catalogue, music, monkeypatch):
@@ -34,13 +35,15 @@ def test_odd_names_are_indexed_shown_found_and_played(catalogue, music, monkeypa
         assert run("show", track_id).exit_code == 0
         for page in ("", "/audio", "/preview", "/cover", "/chords.cho"):
             assert client.get(f"/tracks/{track_id}{page}").status_code == 200
-    write_song(music / os.fsdecode(b"d\xe9j\xe0.flac"), 6, tags={"title": "Tagged"})
+    write_song(music / (os.fsdecode(b"d\xe9j\xe0.flac") if BYTE_NAMES else "déjà.flac"), 6, tags={"title": "Tagged"})
     index(catalogue, music)
     assert run_json("search", "deja")["total"] == 1
     assert run_json("search", "bjork ガイド")["total"] == 1
     assert index(catalogue, music).unchanged == len(ODD_NAMES) + 1
 
 
+@needs_symlinks
+@not_on_windows("a folder cannot hold a pipe")
 def test_links_pipes_and_clutter(catalogue, music, tmp_path):
     song = write_song(music / "...And More" / "Trash" / "a.flac")
     write_song(tmp_path / "elsewhere" / "b.flac", 1)
@@ -83,6 +86,7 @@ def test_an_unreadable_folder_is_listed_and_its_tracks_return(catalogue, music, 
     assert (index(catalogue, music).analysed, run_json("status")["failed"], len(exported())) == (0, [], 2)
 
 
+@needs_symlinks
 def test_one_folder_by_many_names_adds_nothing_twice(catalogue, music, tmp_path, monkeypatch):
     write_song(music / "inner" / "a.flac")
     write_song(tmp_path / "music2" / "b.flac", 1)
@@ -139,7 +143,7 @@ def test_files_that_take_each_others_names(catalogue, music, three, renames):
     assert_kept(index(catalogue, music), three)
 
 
-@pytest.mark.parametrize("link_left", [False, True])
+@pytest.mark.parametrize("link_left", [False, pytest.param(True, marks=needs_symlinks)])
 def test_the_whole_library_moves(catalogue, music, tmp_path, three, link_left):
     music.rename(tmp_path / "new drive")
     if link_left:

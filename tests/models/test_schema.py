@@ -8,10 +8,12 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import TableClause, select, text
 
 from models import plain_tables
+from models.column_types import FilePath
 from models.postgres import SQLITE_ONLY_INDEXES
 from models.tables import Base, LibraryFolder
 from models.text import fold
 from models.upgrade import MIGRATIONS, known_revisions
+from tests.systems import not_on_windows
 
 
 def test_migrations_build_the_schema_that_the_models_describe(catalogue):
@@ -28,12 +30,30 @@ def test_file_names_give_the_revisions_in_alembics_order():
     assert known_revisions() == [script.revision for script in scripts][::-1]
 
 
-@pytest.mark.parametrize("raw", [b"/plain", "/夜空".encode(), b"/caf\xe9\xff", "/\U0010ffe9".encode() + b"\xe9"])
+@pytest.mark.parametrize(
+    "raw",
+    [
+        b"/plain",
+        "/夜空".encode(),
+        *(
+            pytest.param(raw, marks=not_on_windows("its names are UTF-16, not bytes"))
+            for raw in (b"/caf\xe9\xff", "/\U0010ffe9".encode() + b"\xe9")
+        ),
+    ],
+)
 def test_any_path_comes_back_as_it_was_stored(catalogue, raw):
     with catalogue.writing() as session:
         session.add(LibraryFolder(path=os.fsdecode(raw)))
     with catalogue.reading() as session:
         assert os.fsencode(session.scalar(select(LibraryFolder.path))) == raw
+
+
+def test_half_a_character_in_a_windows_name_comes_back(catalogue, monkeypatch):
+    monkeypatch.setattr(FilePath, "_ERRORS", "surrogatepass")
+    with catalogue.writing() as session:
+        session.add(LibraryFolder(path="D:\\\udce9 cut \ud83c"))
+    with catalogue.reading() as session:
+        assert session.scalar(select(LibraryFolder.path)) == "D:\\\udce9 cut \ud83c"
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import pytest
 from app.cli import COMMANDS
 from indexer.demo.library import PIECES
 from tests.libraries import exported, run, run_json, write_song
+from tests.systems import not_on_windows
 
 MANAGE = Path(__file__).parents[3] / "manage.py"
 
@@ -78,6 +79,7 @@ def test_an_unknown_track_is_a_clear_error(catalogue, track):
     assert track in result.stderr
 
 
+@not_on_windows("a name cannot hold control characters")
 def test_a_file_name_cannot_command_the_terminal(catalogue, music):
     (music / "\x1b]0;owned\x07[bold].mp3").touch()
     assert "\x1b" not in run("index", music).stderr

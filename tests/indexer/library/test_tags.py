@@ -8,6 +8,7 @@ import pytest
 from indexer.library.probe import ProbeRequest, probe_file
 from indexer.library.tags import read_fields, tags_of, with_names
 from tests.libraries import index, run
+from tests.systems import BYTE_NAMES
 from tests.tagging import id3v1, id3v2, riff_chunk, stored, write_clip, write_mp3, write_wav
 
 LEGACY = {
@@ -134,6 +135,7 @@ def test_names_stand_in_for_tags(path, expected):
 
 def test_odd_names_give_clean_titles(catalogue, music):
     write_clip(music / "Band" / "Album" / unicodedata.normalize("NFD", "01 Jóga.wav"))
-    write_clip(music / "plain.wav").rename(music / os.fsdecode("Кино - Кукушка.wav".encode("cp1251")))
+    name = "Кино - Кукушка.wav"
+    write_clip(music / "plain.wav").rename(music / (os.fsdecode(name.encode("cp1251")) if BYTE_NAMES else name))
     index(catalogue, music)
     assert set(stored(catalogue, "title", "artist", "album")) == {("Jóga", "Band", "Album"), ("Кукушка", "Кино", None)}
