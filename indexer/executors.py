@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
@@ -13,6 +13,8 @@ from models.errors import SabiError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_WAKE_EVERY_S = 0.2
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,9 @@ def in_threads(function: Callable[[Item], Result], items: Iterable[Item], thread
 
 
 def _finish(future: Future[Any]) -> Any:
+    # On Windows, Ctrl-C does not interrupt a wait, and is only noticed after it.
+    while not future.done():
+        wait([future], _WAKE_EVERY_S)
     try:
         return future.result()
     except ClusterError:

@@ -27,6 +27,12 @@ def make_junction(path, target):
     _winapi.CreateJunction(str(target), str(path))
 
 
+def _keeps_access_time(path):
+    path.write_bytes(bytes(100))
+    os.utime(path, (10**9, 10**9))
+    return path.stat().st_atime == 10**9
+
+
 SYMLINKS = _works(lambda path: path.symlink_to("target") or path.is_symlink())
 JUNCTIONS = WINDOWS and _works(lambda path: make_junction(path, path.parent.parent) or path.rmdir() or True)
 BYTE_NAMES = not WINDOWS and _works(lambda path: path.with_name(os.fsdecode(b"\xe9")).touch() or True)
@@ -36,6 +42,9 @@ needs_symlinks = pytest.mark.skipif(not SYMLINKS, reason="this system or account
 needs_junctions = pytest.mark.skipif(not JUNCTIONS, reason="only Windows itself makes junctions")
 needs_byte_names = pytest.mark.skipif(not BYTE_NAMES, reason="this file system's names are always text")
 needs_case_blindness = pytest.mark.skipif(not CASE_BLIND, reason="this file system tells letter cases apart")
+needs_access_times = pytest.mark.skipif(
+    not _works(_keeps_access_time), reason="here, as under Wine, a stat is an access"
+)
 
 
 def not_on_windows(reason):

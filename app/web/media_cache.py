@@ -41,6 +41,7 @@ class MediaCache:
     def __init__(self, folder: Path, limit_bytes: int) -> None:
         self._folder, self._limit_bytes = folder, limit_bytes
         self._size_bytes: int | None = None
+        self._last_use_ns = 0
         self._lock = threading.Lock()
         self._entry_locks: WeakValueDictionary[Path, threading.Lock] = WeakValueDictionary()
         self._writers: dict[str, threading.Semaphore] = {}
@@ -58,10 +59,16 @@ class MediaCache:
                         self._write(path, write)
                     self._make_room_for(path)
                 # The access time orders the entries. The other must stay, since browsers validate against it.
-                os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
+                os.utime(path, ns=(self._next_use_ns(), path.stat().st_mtime_ns))
             except OSError as error:
                 raise SabiError(f"Cannot write to the cache in {self._folder}: {error.strerror}.") from error
         return path
+
+    def _next_use_ns(self) -> int:
+        """Later than any before, although Windows's clock ticks only every 16 ms."""
+        with self._lock:
+            self._last_use_ns = max(time.time_ns(), self._last_use_ns + 1000)
+            return self._last_use_ns
 
     def _write(self, path: Path, write: Callable[[Path], None]) -> None:
         self._folder.mkdir(exist_ok=True)

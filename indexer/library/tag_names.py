@@ -50,7 +50,7 @@ def _may_name_music(folder: Path) -> bool:
     above = folder.parent
     if _STORAGE.fullmatch(folder.name.replace("_", " ")) or above.name.lower() in _HOLDS_NO_ARTISTS:
         return False
-    return above != above.parent and not {"/media", "/run/media"} & {str(above), str(above.parent)}
+    return above != above.parent and not {"/media", "/run/media"} & {above.as_posix(), above.parent.as_posix()}
 
 
 def _from_stem(stem: str, *, in_album: bool) -> dict[str, str]:

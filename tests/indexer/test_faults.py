@@ -47,6 +47,9 @@ def wait_until(condition):
 
 
 def workers_of(indexer):
+    if WINDOWS and sys.prefix != sys.base_prefix:
+        # Wine shows no command lines. A virtual environment's python.exe only starts the real one.
+        return [worker for python in indexer.children() for worker in python.children()]
     return [child for child in indexer.children(recursive=True) if "spawn_main" in " ".join(child.cmdline())]
 
 

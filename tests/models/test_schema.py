@@ -65,7 +65,7 @@ def test_folding(typed, folded):
 
 
 def test_the_documented_queries_find_rows(demo):
-    queries = re.findall(r"```sql\n(.*?)```", (MIGRATIONS.parent / "docs/schema.md").read_text(), re.S)
+    queries = re.findall(r"```sql\n(.*?)```", (MIGRATIONS.parent / "docs/schema.md").read_text(encoding="utf-8"), re.S)
     assert queries
     with demo.reading() as session:
         for query in queries:

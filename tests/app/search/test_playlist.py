@@ -31,6 +31,16 @@ def test_only_paths_that_look_like_uris_become_uris(tmp_path):
     ]
 
 
+def test_a_cue_track_gets_its_times(tmp_path):
+    track = {"path": str(tmp_path / "image.flac"), "artist": "夜", "title": "a\nb", "duration_s": 60, "offset_s": 5}
+    assert m3u([track]).decode().splitlines()[1:] == [
+        "#EXTINF:60,夜 - a b",
+        "#EXTVLCOPT:start-time=5.000",
+        "#EXTVLCOPT:stop-time=65.000",
+        track["path"],
+    ]
+
+
 @pytest.mark.skipif(not shutil.which("cvlc"), reason="VLC's cvlc is not on the PATH")
 @not_on_windows("a name cannot hold ? there")
 def test_vlc_opens_every_entry():

@@ -10,6 +10,7 @@ from app.cli.search import command
 from app.search import QueryError, ordering, search
 from app.search.playlist import m3u
 from models.tables import Track
+from tests.systems import not_on_windows
 
 
 def test_moods_filter_and_rank(catalogue, add, titles):
@@ -70,6 +71,7 @@ def test_bounds(catalogue, text, options):
         search(catalogue, text, **options)
 
 
+@not_on_windows("its paths hold neither line breaks nor bytes")
 def test_playlists_keep_awkward_names_on_their_lines(catalogue, add):
     add("one\n/other.mp3", path="/a\nb.mp3")
     add("bytes", path="/caf\udce9.mp3", artist="夜")

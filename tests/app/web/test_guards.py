@@ -126,7 +126,9 @@ VALUES = [None, True, 1, 9, -1, 2**31, 10**30, 1e308, "", "\0", "\ud800", "x" * 
 
 def names_in_the_web_app():
     """The arguments and JSON fields that the views read, singly or in a loop over a pair."""
-    sources = "".join(path.read_text() for path in sorted((Path(__file__).parents[3] / "app/web").rglob("*.py")))
+    sources = "".join(
+        path.read_text(encoding="utf-8") for path in sorted((Path(__file__).parents[3] / "app/web").rglob("*.py"))
+    )
     singles = re.findall(r'(?:args|get|getlist|field|number)[(\[]"([a-z_]+)"', sources)
     pairs = re.findall(r'for \w+ in \("([a-z_]+)", "([a-z_]+)"\)', sources)
     return sorted(set(singles).union(*pairs)), pairs

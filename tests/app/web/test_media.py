@@ -11,6 +11,7 @@ from app.web import create_app
 from indexer.demo.files import write_audio
 from indexer.library.scan import current_stamp
 from models.tables import Track
+from tests.systems import WINDOWS
 
 RATE = 44100
 TIMES_S = np.arange(6 * RATE) / RATE
@@ -67,7 +68,7 @@ def picture(response):
     [("mp3", "mpeg"), ("flac", "flac"), ("m4a", "mp4"), ("opus", "ogg"), ("wav", "wav"), ("aac", "aac")],
 )
 def test_what_browsers_play_is_sent_as_it_is_whatever_its_name(client, add, music, extension, mimetype):
-    path = written(music / f"a.{extension}").rename(music / "line\nbreak.wma")
+    path = written(music / f"a.{extension}").rename(music / ("line\x85break.wma" if WINDOWS else "line\nbreak.wma"))
     response = client.get(f"{add(path)}/audio", headers={"Range": "bytes=10-99"})
     assert (response.status_code, response.mimetype) == (206, f"audio/{mimetype}")
     assert response.data == path.read_bytes()[10:100]

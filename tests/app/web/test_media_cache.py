@@ -4,13 +4,17 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from app.web.media_cache import MediaCache
+from tests.systems import needs_access_times
 
 
 def fill(path):
     path.write_bytes(bytes(100))
 
 
-def test_the_least_recently_used_entry_leaves_first(tmp_path):
+@needs_access_times
+def test_the_least_recently_used_entry_leaves_first(tmp_path, monkeypatch):
+    # The clock may stand still between uses, as on Windows.
+    monkeypatch.setattr(time, "time_ns", lambda now=time.time_ns(): now)  # noqa: B008
     cache = MediaCache(tmp_path, limit_bytes=350)
     paths = {name: cache.file(name, ".mp3", fill) for name in "abcad"}
     assert set(tmp_path.iterdir()) == {paths[name] for name in "acd"}

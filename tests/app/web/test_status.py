@@ -3,6 +3,7 @@ import subprocess
 import sys
 import threading
 import time
+from multiprocessing import active_children
 
 import psutil
 
@@ -10,6 +11,7 @@ from app.web import create_app
 from app.web.background import Chore, stop_background
 from indexer.pipeline import rescan_library
 from tests.libraries import InlineExecutor, index, write_song
+from tests.systems import WINDOWS
 
 STALLED_RUN = """
 import sys, time
@@ -52,12 +54,13 @@ def test_a_folder_that_is_gone_does_not_stop_the_rescan_of_the_others(catalogue,
     (music / "home").mkdir()
     index(catalogue, music / "drive", music / "home")
     shutil.move(music / "drive", music / "away")
-    (music / "home/<b>.mp3").touch()
+    name, escaped = ("&lt;b", "&amp;lt;b") if WINDOWS else ("<b>", "&lt;b&gt;")
+    (music / f"home/{name}.mp3").touch()
     client = create_app(catalogue).test_client()
     assert rescan_library(catalogue, InlineExecutor()).missing == 1
     page = client.get("/status").text
     assert "is its drive plugged in?" in page
-    assert "&lt;b&gt;.mp3</span> <small>the file is empty" in page
+    assert f"{escaped}.mp3</span> <small>the file is empty" in page
     shutil.move(music / "away", music / "drive")
     assert client.post("/api/status/rescan").status_code == 202
     until(lambda: not client.get("/api/status/progress").json["indexing"])
@@ -68,12 +71,10 @@ def test_a_folder_that_is_gone_does_not_stop_the_rescan_of_the_others(catalogue,
 def test_stopping_ends_a_rescan_and_its_workers_and_blames_no_file(catalogue, music):
     index(catalogue, music)
     write_song(music / "a.flac")
-    app, others = create_app(catalogue, jobs=1), set(psutil.Process().children())
+    app, others = create_app(catalogue, jobs=1), set(active_children())
     client = app.test_client()
     client.post("/api/status/rescan")
-    workers = until(
-        lambda: [new for new in set(psutil.Process().children()) - others if "spawn_main" in str(new.cmdline())]
-    )
+    workers = until(lambda: [psutil.Process(new.pid) for new in set(active_children()) - others])
     stop_background(app)
     assert not any(worker.is_running() for worker in workers)
     now = client.get("/api/status/progress").json

@@ -86,7 +86,8 @@ def test_a_folder_typed_in_another_case_is_the_same_folder(catalogue, music):
 def test_a_folder_renamed_to_another_case_has_moved(catalogue, music):
     write_song(music / "a.flac")
     index(catalogue, music)
-    renamed = music.rename(music.with_name("MUSIC"))
+    # Wine ignores a rename that changes only the case.
+    renamed = music.rename(music.with_name("between")).rename(music.with_name("MUSIC"))
     assert index(catalogue, renamed).analysed == 0
     assert rescan_library(catalogue, InlineExecutor()).updated == 0
     assert [(track["id"], track["path"]) for track in exported()] == [(1, str(renamed / "a.flac"))]
