@@ -1,5 +1,6 @@
 """Where the two engines differ unless they are told not to, and moving from one to the other."""
 
+import os
 import random
 import shutil
 import socket
@@ -8,6 +9,7 @@ import sys
 import threading
 import time
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from sqlalchemy import delete, func, make_url, select, update
@@ -33,14 +35,18 @@ def add_track(catalogue, **columns):
 
 
 def test_text_is_in_byte_order_and_a_nul_matches_nothing(catalogue):
-    paths = ["/m/B/x", "/m/a b/x", "/m/a/x", "/m/a/é", "/m/a0", "/m/ab/x"]
+    after_separator = chr(ord(os.sep) + 1)
+    paths = [
+        path.replace("/", os.sep)
+        for path in ("/m/B/x", "/m/a b/x", "/m/a/x", "/m/a/é", f"/m/a{after_separator}", "/m/ab/x")
+    ]
     for path in reversed(paths):
         add_track(catalogue, path=path)
     with catalogue.reading() as session:
         in_order = select(Track.path).order_by(Track.path)
         assert session.scalars(in_order).all() == paths
-        assert session.scalars(in_order.where(lies_under(Track.path, "/m/a"))).all() == paths[2:4]
-        assert session.scalars(in_order.where(Track.path == "/m/a0\0")).all() == []
+        assert session.scalars(in_order.where(lies_under(Track.path, Path("/m/a")))).all() == paths[2:4]
+        assert session.scalars(in_order.where(Track.path == f"{paths[4]}\0")).all() == []
 
 
 def test_an_artists_page_keeps_to_its_spelling(catalogue):

@@ -60,7 +60,8 @@ def test_an_unplugged_drive_costs_no_comparison(catalogue, quartets, tmp_path):
     assert run_json("compare", 1) == before
     index(catalogue, quartets)
     assert members() == []
-    (tmp_path / "away").replace(quartets)
+    quartets.rmdir()
+    (tmp_path / "away").rename(quartets)
     assert index(catalogue, quartets).compared == 0
     assert run_json("compare", 1) == before
 
