@@ -7,11 +7,11 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from app.clock import clock, parse_clock
-from app.search.notation import NotationError, read_key
-from indexer import corrections
-from indexer.analysis.harmony import Key
-from indexer.analysis.results import Span
+from app.search.language.notation import NotationError, read_key
+from app.timecodes import clock, parse_clock
+from indexer.analysis.values.harmony import Key
+from indexer.analysis.values.results import Span
+from indexer.store import corrections
 from models.errors import SabiError
 from models.tables import MoodScores, Track
 

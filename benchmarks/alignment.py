@@ -14,18 +14,18 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import oaconvolve
 
-from indexer.analysis.alignment.align import align
-from indexer.analysis.alignment.features import (
+from indexer.analysis.values.performance import Alignment
+from indexer.analysis.values.results import Floats, Times
+from indexer.analysis.works.alignment.align import align
+from indexer.analysis.works.alignment.features import (
     RATE_HZ,
     SAMPLE_RATE,
     AlignmentFeatures,
     features_of_audio,
     features_of_score,
 )
-from indexer.analysis.performance import Alignment
-from indexer.analysis.results import Floats, Times
 from indexer.library.decode import Decoder
-from indexer.library.midi import read_score
+from indexer.library.scores.midi import read_score
 
 TUNED_ON = ("Beethoven_Piano", "Chopin", "Prokofiev", "01-", "05-", "09-")
 TOLERANCE_S = 0.1

@@ -19,19 +19,19 @@ import mido
 import numpy as np
 import soxr
 
-from indexer.analysis.alignment.align import align
-from indexer.analysis.alignment.features import features_of_audio, features_of_score
-from indexer.analysis.balance.emphasis import bring_forward
-from indexer.analysis.balance.fitting import SAMPLE_RATE, WINDOW, loudness_weights
-from indexer.analysis.balance.maezawa import estimate_balance
-from indexer.analysis.balance.mixture import Doubles
-from indexer.analysis.framing import StreamingStft
-from indexer.analysis.performance import COURSE_STEP_S, Alignment, Balance
-from indexer.analysis.results import Floats
-from indexer.analysis.score import Score
+from indexer.analysis.dsp.framing import StreamingStft
+from indexer.analysis.values.performance import COURSE_STEP_S, Alignment, Balance
+from indexer.analysis.values.results import Floats
+from indexer.analysis.values.score import Score
+from indexer.analysis.works.alignment.align import align
+from indexer.analysis.works.alignment.features import features_of_audio, features_of_score
+from indexer.analysis.works.balance.emphasis import bring_forward
+from indexer.analysis.works.balance.fitting import SAMPLE_RATE, WINDOW, loudness_weights
+from indexer.analysis.works.balance.maezawa import estimate_balance
+from indexer.analysis.works.balance.mixture import Doubles
 from indexer.library.decode import Decoder
-from indexer.library.midi import read_score
-from indexer.library.passages import PLAYBACK_RATE
+from indexer.library.playback.passages import PLAYBACK_RATE
+from indexer.library.scores.midi import read_score
 
 TUNED_ON = ("01", "03")
 PASSAGES_S = (4, 8)

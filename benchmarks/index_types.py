@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 from sqlalchemy import select
 
 from benchmarks.same_work import SAMPLE_RATE, entries
-from indexer.analysis.matching.sketch import sketch_track
-from indexer.analysis.results import Floats, Sketch
-from indexer.analysis.spectra import compute_spectra
+from indexer.analysis.dsp.spectra import compute_spectra
+from indexer.analysis.values.results import Floats, Sketch
+from indexer.analysis.works.same_work.sketch import sketch_track
 from indexer.library.decode import Decoder
 from indexer.works.candidates import by_sound
 from models import tables

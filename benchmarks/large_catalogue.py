@@ -11,13 +11,13 @@ import numpy as np
 from sqlalchemy import func, select, update
 
 from benchmarks.varied_tracks import Heard, varied_file
-from indexer.analysis.performance import COURSE_STEP_S, Alignment
-from indexer.executors import Call
-from indexer.report import Report
+from indexer.analysis.values.performance import COURSE_STEP_S, Alignment
+from indexer.plan.report import Report
+from indexer.store.writer import write_file
+from indexer.workers.executors import Call
 from indexer.works.comparing import compare_pending
 from indexer.works.jobs import Comparison, ComparisonJob
 from indexer.works.membership import regroup
-from indexer.writer import write_file
 from models.catalogue import Catalogue, open_catalogue
 from models.tables import LibraryFolder, Match, Sketch, Track
 from models.tables.sketches import Progress

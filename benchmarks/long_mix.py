@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 import av
 import psutil
 
-from indexer.library.passages import encode_mp3, read_passage
+from indexer.library.playback.passages import encode_mp3, read_passage
 from indexer.library.scan import resolve_folders, scan_folders
 
 SABI = [sys.executable, str(Path(__file__).parent.parent / "manage.py")]

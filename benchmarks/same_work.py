@@ -21,7 +21,7 @@ import numpy as np
 import soxr
 from scipy import signal
 
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 from indexer.demo.files import write_audio
 from indexer.library.decode import Decoder
 

@@ -14,11 +14,11 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from benchmarks.speed import audio_in
-from indexer import worker
 from indexer.library.decode import Decoder
 from indexer.library.probe import ProbeRequest, probe_file
-from indexer.rehearsals import warm_up
-from indexer.stages import Recipe
+from indexer.plan.stages import Recipe
+from indexer.workers import startup
+from indexer.workers.warm_up import warm_up
 
 
 class Stopwatch:
@@ -35,7 +35,7 @@ class Stopwatch:
 def analyse(path: Path, watch: Stopwatch) -> float:
     """Returns the file's minutes."""
     # numba must not be imported before its cache folder is chosen.
-    from indexer.analysis.spectra import SAMPLE_RATE, compute_spectra
+    from indexer.analysis.dsp.spectra import SAMPLE_RATE, compute_spectra
 
     with watch.timing("tags and identity"):
         probe_file(ProbeRequest(path))
@@ -53,7 +53,7 @@ def analyse(path: Path, watch: Stopwatch) -> float:
 
 
 def print_costs(paths: list[str]) -> None:
-    worker.start()
+    startup.start()
     warm_up(Recipe.default())
     analyse(Path(paths[0]), Stopwatch())
     watch = Stopwatch()
@@ -68,7 +68,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     paths = audio_in(parser.parse_args().folder)
     # A worker's settings take effect only in a new process.
-    os.environ.update(worker.environment())
+    os.environ.update(startup.environment())
     process = multiprocessing.get_context("spawn").Process(target=print_costs, args=(paths,))
     process.start()
     process.join()

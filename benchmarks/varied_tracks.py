@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from indexer.analysis.harmony import Chord, Key
-from indexer.analysis.matching.chroma import unpack
-from indexer.analysis.matching.passages import index_codes
-from indexer.analysis.results import Moods, Sketch, Tonality
-from indexer.jobs import FileJob, Outcome, TrackAnalysis, TrackJob
+from indexer.analysis.values.harmony import Chord, Key
+from indexer.analysis.values.results import Moods, Sketch, Tonality
+from indexer.analysis.works.same_work.chroma import unpack
+from indexer.analysis.works.same_work.passages import index_codes
 from indexer.library.probe import Part
 from indexer.library.scan import stamp_of
-from indexer.library.tags import Tags
-from indexer.listening import run_stages
-from indexer.rows import STORAGE
-from indexer.stages import Recipe
+from indexer.library.tags.fields import Tags
+from indexer.plan.jobs import FileJob, Outcome, TrackAnalysis, TrackJob
+from indexer.plan.stages import Recipe
+from indexer.store.rows import STORAGE
+from indexer.workers.analyse_file import run_stages
 from training.corpus import Corpus
 
 RECIPE = Recipe.default()

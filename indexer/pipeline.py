@@ -8,18 +8,18 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from sqlalchemy import func, select
 
-from indexer.changes import find_changes, mark_missing
-from indexer.executors import Executor
-from indexer.faults import InstallationError
-from indexer.folders import forget_vacated_folders, record_scan
 from indexer.library.exclusion import Exclusion
 from indexer.library.scan import Scan, is_inside, resolve_folders, scan_folders
-from indexer.links import forget_vacated_links, record_links, unlinked
-from indexer.report import Report, published
-from indexer.retries import retry_after_upgrade, retry_next_time
-from indexer.settings import load_settings
-from indexer.stages import Recipe
-from indexer.tracks import TrackIndexer
+from indexer.plan.report import Report, published
+from indexer.plan.settings import load_settings
+from indexer.plan.stages import Recipe
+from indexer.store.folders import forget_vacated_folders, record_scan
+from indexer.store.retries import retry_after_upgrade, retry_next_time
+from indexer.store.symlinks import forget_vacated_links, record_links, unlinked
+from indexer.tracks.changes import find_changes, mark_missing
+from indexer.tracks.update import TrackIndexer
+from indexer.workers.executors import Executor
+from indexer.workers.faults import InstallationError
 from indexer.works.comparing import compare_pending
 from indexer.works.matching import match_new
 from indexer.works.membership import regroup

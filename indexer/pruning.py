@@ -5,12 +5,12 @@ from pathlib import Path
 from sqlalchemy import delete, exists, select
 from sqlalchemy.orm import Session, aliased
 
-from indexer.folders import forget_vacated_folders
 from indexer.library.exclusion import Exclusion
 from indexer.library.scan import is_unchanged
-from indexer.links import ever_reached, forget_vacated_links, unlinked
 from indexer.pipeline import sole_indexer
-from indexer.settings import load_settings
+from indexer.plan.settings import load_settings
+from indexer.store.folders import forget_vacated_folders
+from indexer.store.symlinks import ever_reached, forget_vacated_links, unlinked
 from indexer.works.membership import regroup
 from models.catalogue import Catalogue
 from models.tables import LibraryFolder, ScoreFile, Track, Work

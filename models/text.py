@@ -1,7 +1,9 @@
-"""The one spelling in which stored text and typed text are compared."""
+"""Text as it is stored, and the one spelling in which it is compared with typed text."""
 
 import re
 import unicodedata
+
+LONGEST_TAG = 1000
 
 # Only the Latin, Greek and Cyrillic accents go: in kana a voicing mark makes another word.
 _ACCENTS = re.compile("[\u0300-\u036f]")
@@ -18,3 +20,9 @@ def fold(text: str) -> str:
         return " ".join(text.lower().replace("_", " ").replace("\0", " ").split())
     bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", _UNSTORABLE.sub(" ", text)).casefold())
     return " ".join(unicodedata.normalize("NFC", bare).translate(_PLAIN).replace("_", " ").split())
+
+
+def tidy(text: str) -> str:
+    """One line of storable text."""
+    printable = re.sub("[\0-\x1f\x7f-\x9f\ufeff]", " ", text[:LONGEST_TAG])
+    return " ".join(unicodedata.normalize("NFC", re.sub("[\ud800-\udfff]", "\ufffd", printable)).split())

@@ -12,7 +12,7 @@ from tests.servers import POSTGRES, SCHEDULER, database
 # These are slow, and about audio, processes or the browser more than about SQL.
 _SQLITE_ONLY = (
     *("tests/app/browser/", "tests/app/web/test_media", "tests/app/web/test_guards", "tests/indexer/analysis/"),
-    *("tests/indexer/library/", "tests/indexer/test_faults", "tests/indexer/test_odd_audio"),
+    *("tests/indexer/library/", "tests/indexer/workers/test_faults"),
 )
 
 

@@ -3,7 +3,7 @@
 import mido
 import numpy as np
 
-from indexer.analysis.score import Score
+from indexer.analysis.values.score import Score
 
 RATE = 11025
 

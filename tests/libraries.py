@@ -7,10 +7,10 @@ from functools import cache
 from click.testing import CliRunner
 
 from app.cli import sabi
-from indexer import worker
 from indexer.demo.composer import Part, compose
 from indexer.demo.files import write_audio
 from indexer.pipeline import index_library
+from indexer.workers import startup
 
 _PROGRESSIONS = ("I V vi IV I IV V I", "I ii V I vi ii V I", "I IV I V iii IV V I", "I vi ii IV V iii V I")
 
@@ -27,7 +27,7 @@ class InlineExecutor:
         self.calls.append(call)
         future = Future()
         try:
-            future.set_result(worker.run(call.function, call.argument))
+            future.set_result(startup.run(call.function, call.argument))
         except Exception as error:
             future.set_exception(error)
         return future

@@ -8,6 +8,8 @@ from contextlib import suppress
 
 import psutil
 
+from indexer.workers import startup
+
 
 def analyse_file(job):
     match job.path.stem:
@@ -19,9 +21,7 @@ def analyse_file(job):
             time.sleep(3600)
         case "greedy":
             bytearray(2**60)
-    from indexer import listening
-
-    return listening.analyse_file(job)
+    return startup.run("indexer.workers.analyse_file:analyse_file", job)
 
 
 def analyse_after_a_loss(job):

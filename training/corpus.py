@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.analysis.spectra import SAMPLE_RATE, Spectra, compute_spectra
+from indexer.analysis.dsp.spectra import SAMPLE_RATE, Spectra, compute_spectra
 from indexer.library.decode import Decoder
 from indexer.library.scan import AUDIO_EXTENSIONS
 

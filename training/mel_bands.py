@@ -3,8 +3,8 @@
 import librosa
 import numpy as np
 
-from indexer.analysis.results import Floats
-from indexer.analysis.spectra import MEL_BANDS, SAMPLE_RATE, TOP_HZ, WINDOW
+from indexer.analysis.dsp.spectra import MEL_BANDS, SAMPLE_RATE, TOP_HZ, WINDOW
+from indexer.analysis.values.results import Floats
 from indexer.trained import FOLDER
 
 

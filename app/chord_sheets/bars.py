@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from indexer.analysis.results import Span
+from indexer.analysis.values.results import Span
 
 # A chord that laps over a bar line by less than this share of a bar is taken to change on the line.
 _LEAST_SHARE = 1 / 8

@@ -2,9 +2,9 @@
 
 import re
 
-from app.sheets.sheet import Sheet
-from app.sheets.spelling import chord_name, harte_label
-from indexer.analysis.harmony import NO_CHORD, Chord
+from app.chord_sheets.sheet import Sheet
+from app.chord_sheets.spelling import chord_name, harte_label
+from indexer.analysis.values.harmony import NO_CHORD, Chord
 
 _BARS_PER_LINE = 4
 _LONGEST_NAME_BYTES = 180

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.chord_sheets.bars import SheetSection, fill_bars, into_sections
+from app.chord_sheets.spelling import chord_degree, chord_name
 from app.documents import Document
-from app.sheets.bars import SheetSection, fill_bars, into_sections
-from app.sheets.spelling import chord_degree, chord_name
-from indexer.analysis.harmony import Chord, Key
-from indexer.analysis.results import Span
-from indexer.keys import key_courses
+from indexer.analysis.values.harmony import Chord, Key
+from indexer.analysis.values.results import Span
+from indexer.store.key_timeline import key_courses
 from models.errors import SabiError
 from models.tables import Beats, ChordSegment, RefrainOccurrence, Section, Track
 

@@ -1,12 +1,9 @@
 """Chords with their bass notes, as names, degrees and Harte labels that suit their key. Search reads all three."""
 
-from app.search.chord_names import name_of, numeral_of
-from indexer.analysis.harmony import BASS_DEGREES, Chord, Key, pitch_class
-from indexer.progressions import MINOR_DEGREES
+from app.search.chords.names import name_of, numeral_of, scale_step
+from indexer.analysis.values.harmony import BASS_DEGREES, FIFTHS, Chord, Key, pitch_class
+from indexer.store.chord_codes import MINOR_DEGREES
 
-# The line of fifths without the spellings that charts avoid, such as Cb and E#.
-_FIFTHS = ("Gb", "Db", "Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#", "G#", "D#", "A#")
-_NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
 _C_MAJOR = Key(0, "major")
 
 
@@ -26,9 +23,8 @@ def chord_degree(chord: Chord, key: Key) -> str:
     numeral = numeral_of(_degree(chord.root, key), chord.quality)
     if not chord.bass:
         return numeral
-    bass = numeral_of(_degree(chord.root + chord.bass, key), "maj")
-    step = bass.lstrip("#b")
-    return f"{numeral}/{bass.removesuffix(step)}{_NUMERALS.index(step) + 1}"
+    sign, step = scale_step(_degree(chord.root + chord.bass, key))
+    return f"{numeral}/{sign}{step + 1}"
 
 
 def _degree(pitch: int, key: Key) -> int:
@@ -41,6 +37,6 @@ def _root_name(chord: Chord, key: Key | None) -> str:
 
 def _bass_name(chord: Chord, key: Key | None) -> str:
     """The spelling closest to the root on the line of fifths: E/G#, even in a key that has an Ab."""
-    root = _FIFTHS.index(_root_name(chord, key))
-    names = (name for name in _FIFTHS if pitch_class(name) == (chord.root + chord.bass) % 12)
-    return min(names, key=lambda name: abs(_FIFTHS.index(name) - root))
+    root = FIFTHS.index(_root_name(chord, key))
+    names = (name for name in FIFTHS if pitch_class(name) == (chord.root + chord.bass) % 12)
+    return min(names, key=lambda name: abs(FIFTHS.index(name) - root))

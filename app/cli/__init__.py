@@ -1,4 +1,7 @@
-"""The `sabi` command. Each subcommand is the `command` of the module with its name."""
+"""The `sabi` command. Each subcommand is the `command` of the module with its name.
+
+Results go to standard output and all else to standard error; users' text passes `output.plain`. Entry point: `main`.
+"""
 
 import atexit
 import errno

@@ -5,11 +5,11 @@ from rich.table import Table
 
 from app.cli.output import console, json_option, plain, print_json
 from app.cli.work_options import best_option, work_argument
-from app.clock import clock
+from app.comparison.documents import comparison_document
+from app.comparison.loading import load_work
 from app.documents import Document
-from app.documents.work import comparison_document
-from app.works.loading import load_work
-from indexer.analysis.differences import LEAST_CONFIDENCE
+from app.timecodes import clock
+from indexer.analysis.works.differences import LEAST_CONFIDENCE
 from models.catalogue import open_catalogue
 
 

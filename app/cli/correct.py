@@ -4,7 +4,7 @@ import click
 
 from app.cli.output import plain
 from app.cli.wildcards import expand_paths
-from app.correcting import apply_typed
+from app.corrections import apply_typed
 from app.documents.track import corrected_subjects
 from app.lookup import find_track
 from models.catalogue import open_catalogue

@@ -7,10 +7,10 @@ import click
 from app.cli.output import plain
 from app.cli.wildcards import expand_paths
 from app.cli.work_options import best_option, parse_passage
+from app.comparison.lines import render_line
+from app.comparison.loading import load_work
 from app.lookup import find_track
-from app.works.lines import render_line
-from app.works.loading import load_work
-from indexer.library.passages import encode_mp3
+from indexer.library.playback.passages import encode_mp3
 from models.catalogue import open_catalogue
 from models.errors import SabiError
 from models.tables import Recording

@@ -12,14 +12,14 @@ from app.cli.output import counted, plain
 from app.cli.progress import shown_report
 from app.cli.serve import ServerOptions, server_options, serving, wait_until_stopped
 from app.cli.wildcards import expand_paths
-from app.clock import clock
-from app.search.chord_survey import refresh_surveys
-from indexer.executors import Executor
+from app.search.chords.survey import refresh_surveys
+from app.timecodes import clock
 from indexer.library.scan import resolve_folders
 from indexer.pipeline import index_library
-from indexer.processes import LocalExecutor
-from indexer.report import Report
-from indexer.settings import Settings, choose_methods, code_page, load_settings, save_settings
+from indexer.plan.report import Report
+from indexer.plan.settings import Settings, choose_methods, code_page, load_settings, save_settings
+from indexer.workers.executors import Executor
+from indexer.workers.local import LocalExecutor
 from models.catalogue import open_catalogue
 
 _LISTED_PROBLEMS = 20
@@ -77,7 +77,7 @@ def command(
 
 
 def _on_cluster(address: str, roots: list[str], home: Path) -> Executor:
-    from indexer.cluster import ClusterExecutor
+    from indexer.workers.cluster import ClusterExecutor
 
     uploaded_scores = [home / "scores"] if any(home.glob("scores/*")) else []
     return ClusterExecutor(address, [*roots, *uploaded_scores])

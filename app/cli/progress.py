@@ -8,8 +8,8 @@ import click
 from rich import progress
 
 from app.cli.output import console
-from app.clock import clock
-from indexer.report import Report
+from app.timecodes import clock
+from indexer.plan.report import Report
 
 _LOG_EVERY_S = 30
 

@@ -8,11 +8,11 @@ import click
 
 from app.cli.output import counted, json_option, plain, print_json
 from app.cli.wildcards import expand_paths
-from app.clock import clock
 from app.search import search
-from app.search.notation import as_chord_query
+from app.search.language.notation import as_chord_query
 from app.search.ordering import ORDERS
 from app.search.playlist import m3u
+from app.timecodes import clock
 from models.catalogue import open_catalogue
 from models.errors import SabiError
 

@@ -7,10 +7,10 @@ from rich.table import Table
 
 from app.cli.output import console, json_option, plain, print_json
 from app.cli.wildcards import expand_paths
-from app.clock import clock
 from app.documents import Document
 from app.documents.track import track_document
 from app.lookup import find_track
+from app.timecodes import clock
 from models.catalogue import open_catalogue
 
 _CHORDS_PER_SECTION = 16

@@ -3,8 +3,8 @@
 import click
 
 from app.cli.output import counted, json_option, plain, print_json
-from app.clock import clock
 from app.documents.status import status_document
+from app.timecodes import clock
 from models.catalogue import open_catalogue
 
 

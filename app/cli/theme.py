@@ -4,9 +4,9 @@ import click
 
 from app.cli.output import json_option, print_json
 from app.cli.work_options import best_option, parse_passage, work_argument
-from app.clock import clock
-from app.works.lines import theme_document
-from app.works.loading import load_work
+from app.comparison.lines import theme_document
+from app.comparison.loading import load_work
+from app.timecodes import clock
 from models.catalogue import open_catalogue
 
 

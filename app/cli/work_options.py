@@ -5,10 +5,10 @@ from contextlib import closing
 
 import click
 
-from app.clock import parse_clock
-from app.works.loading import DEFAULT_BEST, LARGEST_BEST
-from indexer.analysis.results import Span
-from indexer.analysis.score import Score
+from app.comparison.loading import DEFAULT_BEST, LARGEST_BEST
+from app.timecodes import parse_clock
+from indexer.analysis.values.results import Span
+from indexer.analysis.values.score import Score
 from models.catalogue import Catalogue
 from models.errors import SabiError
 
@@ -38,7 +38,7 @@ def parse_passage(text: str, score: Score) -> Span:
 def compare_now(catalogue: Catalogue) -> None:
     """Redo the comparisons that a decision made stale."""
     from app.cli.progress import shown_report
-    from indexer.processes import LocalExecutor
+    from indexer.workers.local import LocalExecutor
     from indexer.works.comparing import compare_pending
 
     with closing(LocalExecutor()) as executor, shown_report() as report:

@@ -3,8 +3,8 @@
 import click
 
 from app.cli.output import json_option, plain, print_json
-from app.clock import clock
-from app.documents.work import works_document
+from app.comparison.documents import works_document
+from app.timecodes import clock
 from models.catalogue import open_catalogue
 
 

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.comparison.loading import LoadedRecording, LoadedWork, recording_names
+from app.comparison.wording import in_words
 from app.documents import Document
-from app.works.loading import LoadedRecording, LoadedWork, recording_names
-from app.works.wording import in_words
-from indexer.analysis.differences import Rendition, find_differences
-from indexer.analysis.performance import COURSE_STEP_S
-from indexer.analysis.score import Score
+from indexer.analysis.values.performance import COURSE_STEP_S
+from indexer.analysis.values.score import Score
+from indexer.analysis.works.differences import Rendition, find_differences
 from models.tables import Decision, Recording, ScoreFile, Track, Work
 
 _STEPS_PER_POINT = 4

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from app.comparison.loading import LoadedWork, Notes
 from app.documents import Document
-from app.works.loading import LoadedWork, Notes
-from indexer.analysis.balance.melodies import folded_notes
-from indexer.analysis.results import Floats, Span
-from indexer.library.passages import PLAYBACK_RATE, faded, read_passage
+from indexer.analysis.values.results import Floats, Span
+from indexer.analysis.works.balance.melodies import folded_notes
+from indexer.library.playback.passages import PLAYBACK_RATE, faded, read_passage
 from models.errors import SabiError
 from models.text import fold
 
@@ -38,7 +38,7 @@ def theme_document(loaded: LoadedWork, passage: Span, line: str, best: int) -> D
 
     They are sought among all the notes: on a symphony, the common melody alone hid half of the occurrences.
     """
-    from indexer.analysis.balance.themes import find_theme
+    from indexer.analysis.works.balance.themes import find_theme
 
     score = loaded.require_score()
     _check(passage, score.duration_s)
@@ -61,7 +61,7 @@ def theme_document(loaded: LoadedWork, passage: Span, line: str, best: int) -> D
 
 def render_line(loaded: LoadedWork, track_id: int, passage: Span, line: str, best: int) -> Floats:
     """Stereo at PLAYBACK_RATE: one recording's playing of a passage of the score, with `line` brought forward."""
-    from indexer.analysis.balance.emphasis import bring_forward
+    from indexer.analysis.works.balance.emphasis import bring_forward
 
     score, recording = loaded.require_score(), loaded.recording(track_id)
     _check(passage, score.duration_s)

@@ -3,9 +3,9 @@
 from sqlalchemy import Connection, func, or_, select
 from sqlalchemy.orm import Session
 
-from indexer.library.tags import tidy
 from models.remembering import remembered
 from models.tables import Decision, Recording, Track, Work
+from models.text import tidy
 
 _MOST_WORDS = 20
 

@@ -10,10 +10,10 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.lookup import work_by_id
-from indexer.analysis.balance.melodies import common_notes, distinctive_notes
-from indexer.analysis.differences import Rendition
-from indexer.analysis.performance import UNHEARD
-from indexer.analysis.score import Score
+from indexer.analysis.values.performance import UNHEARD
+from indexer.analysis.values.score import Score
+from indexer.analysis.works.balance.melodies import common_notes, distinctive_notes
+from indexer.analysis.works.differences import Rendition
 from indexer.works.stored import stored_alignment, stored_ranks, stored_score
 from models.errors import NotFoundError, SabiError
 from models.tables import PartBalance, Performance, Recording, ScoreFile, Track, Work

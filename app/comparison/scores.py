@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session
 
 from app.documents import Document
 from indexer.library.errors import UnreadableFileError
-from indexer.library.midi import read_score
 from indexer.library.real_paths import real_path
+from indexer.library.scores.midi import read_score
 from models.column_types import LARGEST_ID
 from models.errors import NotFoundError, SabiError
 from models.tables import ScoreFile

@@ -1,7 +1,7 @@
 """Differences between performances as sentences."""
 
-from app.clock import clock
-from indexer.analysis.differences import Difference, Finding
+from app.timecodes import clock
+from indexer.analysis.works.differences import Difference, Finding
 
 
 def in_words(difference: Difference, name: str, others: list[str]) -> str:

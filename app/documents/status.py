@@ -7,7 +7,7 @@ from sqlalchemy import Connection, func, select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
-from indexer.settings import load_settings
+from indexer.plan.settings import load_settings
 from models.remembering import remembered
 from models.tables import Failure, LibraryFolder, Performance, StageRun, Track
 

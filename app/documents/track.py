@@ -7,8 +7,8 @@ from sqlalchemy import Row, select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
-from indexer.analysis.harmony import Key
-from indexer.analysis.results import MOODS
+from indexer.analysis.values.harmony import Key
+from indexer.analysis.values.results import MOODS
 from models import tables
 from models.tables import Track
 

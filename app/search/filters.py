@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, Integer, Select, case, cast, func, literal, or_, select, true
 
-from app.search.chord_search import tracks_playing
+from app.search.chords.progressions import tracks_playing
+from app.search.language.query import FULL_SCORE, TAGS, Chords, InKey, Like, Mood, Range, Tagged, Term, Words
 from app.search.packed import numbers, pairs
 from app.search.presence import presence
-from app.search.query import FULL_SCORE, TAGS, Chords, InKey, Like, Mood, Range, Tagged, Term, Words
 from models.plain_tables import mood_scores, track_texts, tracks
 from models.text import fold
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from sqlalchemy import Connection, select
 from sqlalchemy.orm import Session
 
-from app.search.matching import matching_tracks
-from app.search.notation import as_chord_query
-from app.search.query import Like, Term
+from app.search.filters import matching_tracks
+from app.search.language.notation import as_chord_query
+from app.search.language.query import Like, Term
 from app.search.ranking import fold_copies
-from indexer.analysis.harmony import ROOT_NAMES, Key
-from indexer.analysis.results import MOODS
-from indexer.progressions import TRIADS, read_runs
+from indexer.analysis.values.harmony import ROOT_NAMES, Key
+from indexer.analysis.values.results import MOODS
+from indexer.store.chord_codes import TRIADS, read_runs
 from models.tables import MoodScores, SavedSearch, Track, TrackText
 from models.text import fold
 

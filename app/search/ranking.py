@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, select
 
-from app.search.matching import Hits
+from app.search.filters import Hits
+from app.search.language.query import Like, QueryError
 from app.search.ordering import first_in_order
-from app.search.query import Like, QueryError
 from models.catalogue import Catalogue
 from models.column_types import LARGEST_ID
 from models.errors import NotFoundError

@@ -5,13 +5,13 @@ from typing import Any
 
 from sqlalchemy import Row, select
 
-from app.search.chord_search import Place, places_in
-from app.search.matching import matching_tracks
+from app.search.chords.progressions import Place, places_in
+from app.search.filters import matching_tracks
+from app.search.language.parse import SIMILARITIES, parse
+from app.search.language.query import TAGS, Chords, InKey, Like, Mood, QueryError, Range, Tagged, Term, Words, describe
 from app.search.ordering import ORDERS
-from app.search.parse import SIMILARITIES, parse
-from app.search.query import TAGS, Chords, InKey, Like, Mood, QueryError, Range, Tagged, Term, Words, describe
 from app.search.ranking import by_likeness, fold_copies, page_of
-from indexer.analysis.harmony import Key
+from indexer.analysis.values.harmony import Key
 from models.catalogue import Catalogue
 from models.plain_tables import mood_scores, tracks
 from models.text import fold

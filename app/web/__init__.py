@@ -1,4 +1,7 @@
-"""The web app: pages, the JSON API and audio."""
+"""The web app: pages, the JSON API and audio.
+
+Views take the catalogue from `context`, and `guards` decides who may ask. Entry point: `create_app`.
+"""
 
 import mimetypes
 import re
@@ -9,7 +12,7 @@ from flask import Flask
 from werkzeug.exceptions import HTTPException
 from werkzeug.routing import IntegerConverter
 
-from app.clock import clock
+from app.timecodes import clock
 from app.web.background import add_background
 from app.web.context import url_with
 from app.web.errors import answer_error

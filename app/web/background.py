@@ -9,9 +9,9 @@ from typing import Any
 
 from flask import Flask, current_app
 
-from indexer.executors import Call, Executor
-from indexer.processes import LocalExecutor
-from indexer.report import Report
+from indexer.plan.report import Report
+from indexer.workers.executors import Call, Executor
+from indexer.workers.local import LocalExecutor
 from models.catalogue import Catalogue
 from models.errors import SabiError
 

@@ -11,8 +11,8 @@ from sqlalchemy.orm import Session
 from app.documents import Document
 from app.documents.track import key_name, mood_scores
 from app.web.strip import strip_shapes
-from indexer.analysis.results import Section as HeardSection
-from indexer.analysis.results import Span
+from indexer.analysis.values.results import Section as HeardSection
+from indexer.analysis.values.results import Span
 from models.tables import MoodScores, Refrain, RefrainOccurrence, Section, Track
 
 _MOODS_SHOWN = 3

@@ -12,11 +12,11 @@ from app.web.context import catalogue
 from app.web.errors import answer_error
 from app.web.media_cache import cached_file
 from app.web.placeholder import placeholder_svg
-from indexer.library.covers import cover_jpeg, image_beside
 from indexer.library.decode import open_audio
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
-from indexer.library.loudness import levelled
-from indexer.library.passages import PLAYBACK_RATE, encode_flac, encode_mp3, faded, read_passage
+from indexer.library.playback.covers import cover_jpeg, image_beside
+from indexer.library.playback.loudness import levelled
+from indexer.library.playback.passages import PLAYBACK_RATE, encode_flac, encode_mp3, faded, read_passage
 from indexer.library.scan import current_stamp
 from models.errors import NotFoundError, SabiError
 from models.tables import Refrain, Track

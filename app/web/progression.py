@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from flask import request
 
-from app.search.chord_names import likely_key, name_of, numeral_of, quality_of, words_of
-from app.search.continuations import Counted, Survey, next_chords
-from app.search.notation import NotationError, hold_to_typed_key, read_chords, read_key
-from app.search.query import Chords, QueryError, Wanted
-from indexer.analysis.harmony import QUALITIES, Key
-from indexer.progressions import MINOR_DEGREES
+from app.search.chords.continuations import Counted, Survey, next_chords
+from app.search.chords.names import likely_key, name_of, numeral_of, quality_of, words_of
+from app.search.language.notation import NotationError, hold_to_typed_key, read_chords, read_key
+from app.search.language.query import Chords, QueryError, Wanted
+from indexer.analysis.values.harmony import QUALITIES, Key
+from indexer.store.chord_codes import MINOR_DEGREES
 
 _LONGEST_TEXT = 400
 

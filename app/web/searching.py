@@ -4,9 +4,9 @@ from flask import request
 
 from app.documents import Document
 from app.search import QueryError, search
-from app.search.query import Tagged
+from app.search.language.query import Tagged
 from app.web.context import catalogue
-from indexer.library.tags import LONGEST_TAG
+from models.text import LONGEST_TAG
 
 
 def browsed() -> list[Tagged]:

@@ -4,8 +4,8 @@ from html import escape
 
 from markupsafe import Markup
 
-from app.clock import clock
-from indexer.analysis.results import Section, Span
+from app.timecodes import clock
+from indexer.analysis.values.results import Section, Span
 
 _SHADES = 4
 # More would be narrower than a pixel.

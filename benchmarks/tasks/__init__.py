@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from indexer.analysis.spectra import Spectra
-from indexer.listening import run_stages
-from indexer.stages import STAGES, Recipe
+from indexer.analysis.dsp.spectra import Spectra
+from indexer.plan.stages import STAGES, Recipe
+from indexer.workers.analyse_file import run_stages
 
 PAPERS = Recipe({stage: methods[-1] for stage, methods in STAGES.items()})
 DEFAULTS = Recipe.default()

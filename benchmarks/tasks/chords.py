@@ -10,9 +10,9 @@ import mir_eval
 import numpy as np
 
 from benchmarks.tasks import DEFAULTS, PAPERS, Row, analyse
-from indexer.analysis.spectra import SAMPLE_RATE, Spectra, compute_spectra, spectra_of
+from indexer.analysis.dsp.spectra import SAMPLE_RATE, Spectra, compute_spectra, spectra_of
 from indexer.library.decode import Decoder
-from training.chord_labels import Labelled, chord_of, read_labels
+from training.chords.labels import Labelled, chord_of, read_labels
 from training.corpus import HELD_OUT_SOUNDFONT, Corpus, is_held_out
 
 Charts = Sequence[list[Labelled]]

@@ -8,9 +8,9 @@ import numpy as np
 from benchmarks.tasks import DEFAULTS, PAPERS, Row, analyse
 from indexer.analysis.form.sections import find_form
 from indexer.analysis.refrain.choruses import find_refrain
-from indexer.analysis.results import Section, Span
+from indexer.analysis.values.results import Section, Span
 from training.corpus import HELD_OUT_SOUNDFONT, Corpus
-from training.form_labels import fold_of, read_labels
+from training.form.labels import fold_of, read_labels
 
 _FRAME_S = 0.1
 _PREVIEW_S = 15.0

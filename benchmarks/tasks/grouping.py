@@ -7,9 +7,9 @@ import mir_eval
 import numpy as np
 
 from benchmarks.tasks import DEFAULTS, PAPERS, Row, analyse
-from indexer.analysis.results import Group, Times
+from indexer.analysis.values.results import Group, Times
 from training.corpus import Corpus, is_held_out
-from training.grouping_melodies import TOLERANCE_S, inner_starts, read_melody, read_notes
+from training.grouping.melodies import TOLERANCE_S, inner_starts, read_melody, read_notes
 
 _FRAME_S = 0.25
 

@@ -8,9 +8,9 @@ import mir_eval
 import numpy as np
 
 from benchmarks.tasks import DEFAULTS, PAPERS, Row, analyse
-from indexer.analysis.pitch import BINS_PER_NOTE, PITCH_RATE_HZ, PitchSpectrum
-from indexer.analysis.results import Tonality
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.dsp.pitch import BINS_PER_NOTE, PITCH_RATE_HZ, PitchSpectrum
+from indexer.analysis.dsp.spectra import Spectra
+from indexer.analysis.values.results import Tonality
 from training.corpus import Corpus
 
 _WITHIN_S = 8.0

@@ -9,10 +9,10 @@ from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
 from benchmarks.tasks import Row
 from indexer.analysis.moods.kernel import FAMILIES, mood_features
-from indexer.analysis.results import MOODS, Floats
-from training import mood_kernel, mood_svms
+from indexer.analysis.values.results import MOODS, Floats
 from training.corpus import Corpus
-from training.mood_clips import Clip, Indices, describe_clips, folds
+from training.moods import ridge, svms
+from training.moods.clips import Clip, Indices, describe_clips, folds
 
 Method = Callable[[Sequence[Clip], Sequence[Clip]], Floats]
 """Trains on some clips, and gives the log odds of others."""
@@ -72,13 +72,13 @@ def _baseline(train: Sequence[Clip], test: Sequence[Clip]) -> Floats:
 
 
 def _paper(train: Sequence[Clip], test: Sequence[Clip], without: str = "") -> Floats:
-    families = [name for name in mood_svms.FAMILIES if name != without]
-    model = mood_svms.fit(train, families)
-    return np.array([model.log_odds(mood_svms.svm_features(clip, families)).mean(axis=0) for clip in test])
+    families = [name for name in svms.FAMILIES if name != without]
+    model = svms.fit(train, families)
+    return np.array([model.log_odds(svms.svm_features(clip, families)).mean(axis=0) for clip in test])
 
 
 def _default(train: Sequence[Clip], test: Sequence[Clip], without: str = "") -> Floats:
-    model = mood_kernel.fit(train, {name: 0 if name == without else scale for name, scale in FAMILIES.items()})
+    model = ridge.fit(train, {name: 0 if name == without else scale for name, scale in FAMILIES.items()})
     return np.array([model.log_odds(mood_features(clip.families)).mean(axis=0) for clip in test])
 
 

@@ -7,9 +7,9 @@ import mir_eval
 import numpy as np
 
 from benchmarks.tasks import DEFAULTS, PAPERS, Row, analyse
-from indexer.analysis.results import Pulse, Times
+from indexer.analysis.values.results import Pulse, Times
 from training.corpus import HELD_OUT_SOUNDFONT, Corpus, is_held_out
-from training.pulse_labels import gtzan_clips, incompetech_tracks, inferred_downbeats_s, labelled_beats_s
+from training.pulse.labels import gtzan_clips, incompetech_tracks, inferred_downbeats_s, labelled_beats_s
 
 _NO_PULSE = Pulse(0.0, np.zeros(0), np.zeros(0), None)
 

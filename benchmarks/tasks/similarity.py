@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import pdist, squareform
 
 from benchmarks.tasks import DEFAULTS, PAPERS, Row, analyse
-from indexer.analysis.results import Floats
-from indexer.stages import Recipe
+from indexer.analysis.values.results import Floats
+from indexer.plan.stages import Recipe
 from training.corpus import Corpus
 
 _NEIGHBOURS = 5

@@ -7,11 +7,11 @@ two unrelated tracks lie at a squared distance of about 2.
 import numpy as np
 
 from indexer import trained
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.grouping.texture import FEATURES, Texture
 from indexer.analysis.moods.excerpts import RLPC, Excerpts
 from indexer.analysis.moods.traits import Families, Traits
-from indexer.analysis.results import Floats
-from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
-from indexer.analysis.texture import FEATURES, Texture
+from indexer.analysis.values.results import Floats
 
 PARAMETERS, LEARNED_PARAMETERS = "likeness", "likeness_learned"
 FAMILIES = {

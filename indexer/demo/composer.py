@@ -5,13 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from indexer.analysis.harmony import QUALITIES, Chord, Key, pitch_class
-from indexer.analysis.results import ChordSegment, Floats, Pulse, Section
+from indexer.analysis.values.harmony import NUMERALS, QUALITIES, SCALES, Chord, Key, pitch_class
+from indexer.analysis.values.results import ChordSegment, Floats, Pulse, Section
 from indexer.demo.styles import STYLES, Style, strokes
 from indexer.demo.synth import SAMPLE_RATE, Hit, Note, render
 
-_SCALES = {"major": (0, 2, 4, 5, 7, 9, 11), "minor": (0, 2, 3, 5, 7, 8, 10)}
-_NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
 _RING_OUT_S = 1.0
 
 
@@ -48,7 +46,7 @@ def parse_chord(name: str, key: Key) -> Chord:
     if name[0] in "IViv":
         suffix = name.lstrip("IViv")
         numeral = name.removesuffix(suffix)
-        root = (key.tonic + _SCALES[key.mode][_NUMERALS.index(numeral.upper())]) % 12
+        root = (key.tonic + SCALES[key.mode][NUMERALS.index(numeral.upper())]) % 12
         suffix = f"m{suffix}" if numeral.islower() else suffix
     else:
         suffix = name[1:].lstrip("#b")
@@ -138,7 +136,7 @@ def _tune(
     harmony: Sequence[Chord], key: Key, band: Style, centre: int, rng: np.random.Generator
 ) -> Iterator[tuple[float, float, int]]:
     """Four-bar phrases on one motif that end on a long note: chord tones on the beats, scale steps between."""
-    scale = [(key.tonic + step) % 12 for step in _SCALES[key.mode]]
+    scale = [(key.tonic + step) % 12 for step in SCALES[key.mode]]
     motif, answer = (band.melody_rhythms[index] for index in rng.permutation(len(band.melody_rhythms))[:2])
     phrase = (motif, answer, motif, "x".ljust(len(motif) - 2, "-"))
     moves = rng.choice([-4, -2, -2, 2, 2, 4], (len(phrase), len(motif)))

@@ -7,7 +7,7 @@ import av
 import numpy as np
 from numpy.typing import ArrayLike
 
-from indexer.analysis.framing import chunks
+from indexer.analysis.dsp.framing import chunks
 
 _CODECS = {
     ".aac": "aac",

@@ -6,8 +6,8 @@ from pathlib import Path
 import mido
 import numpy as np
 
-from indexer.analysis.harmony import Key
-from indexer.analysis.results import Floats, Times
+from indexer.analysis.values.harmony import Key
+from indexer.analysis.values.results import Floats, Times
 from indexer.demo.composer import parse_chord
 from indexer.demo.synth import Note, render
 

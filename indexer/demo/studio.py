@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.signal import lfilter, oaconvolve
 
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 
 _ROOM_S = 0.9
 _SHELF_HZ = 1200

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 
 SAMPLE_RATE = 22050
 _PEAK = 0.8

@@ -4,7 +4,7 @@ import io
 import os
 import re
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -34,15 +34,16 @@ class Extract(io.RawIOBase):
         self._position = max(0, offset + (0, self._position, sum(map(len, self._ranges)))[whence])
         return self._position
 
-    def read(self, size: int = -1) -> bytes:
+    def readinto(self, buffer: Any) -> int:
         skipped = self._position
         for span in self._ranges:
             if rest := span[skipped:]:
-                data = _read(self._file, rest.start, len(rest) if size < 0 else min(size, len(rest)))
+                data = _read(self._file, rest.start, min(len(buffer), len(rest)))
+                buffer[: len(data)] = data
                 self._position += len(data)
-                return data
+                return len(data)
             skipped -= len(span)
-        return b""
+        return 0
 
 
 def audio_extracts(file: BinaryIO, form: str) -> list[Extract]:
@@ -89,8 +90,16 @@ def counts_its_frames(file: BinaryIO) -> bool:
     """Whether an MP3 has a header that states its length. Without one, FFmpeg guesses from the bit rate."""
     start = 0
     while _ID3V2_HEADER.match(header := _read(file, start, 48)):
-        start += _id3v2_bytes(header)
+        start += id3v2_size(header)
     return re.search(rb"(?:Xing|Info)\0\0\0[\1\3\5\7\x09\x0b\x0d\x0f](?!\0{4})|VBRI", header) is not None
+
+
+def id3v2_size(header: bytes) -> int:
+    """The length of the ID3v2 tag that starts with these ten bytes, with any footer, or 0 if they start none."""
+    if len(header) < 10 or not header.startswith(b"ID3"):
+        return 0
+    footer = 10 if header[5] & 0x10 else 0
+    return 10 + sum((byte & 0x7F) << 7 * place for place, byte in enumerate(reversed(header[6:10]))) + footer
 
 
 def _read(file: BinaryIO, start: int, length: int) -> bytes:
@@ -98,11 +107,6 @@ def _read(file: BinaryIO, start: int, length: int) -> bytes:
         return b""
     file.seek(start)
     return file.read(length)
-
-
-def _id3v2_bytes(header: bytes) -> int:
-    footer = 10 if header[5] & 0x10 else 0
-    return 10 + sum(byte << 7 * place for place, byte in enumerate(reversed(header[6:10]))) + footer
 
 
 def _places(file: BinaryIO, size: int, marks: tuple[bytes, ...]) -> Iterator[int]:
@@ -126,7 +130,7 @@ def _tags(file: BinaryIO, size: int) -> list[range]:
 def _tag_marked_at(file: BinaryIO, place: int) -> range | None:
     mark = _read(file, place, 32)
     if _ID3V2_HEADER.match(mark):
-        return range(place, place + _id3v2_bytes(mark))
+        return range(place, place + id3v2_size(mark))
     if mark.startswith(b"APETAGEX") and len(mark) == 32 and not mark[23] & 0x20:
         header_bytes = 32 if mark[23] & 0x80 else 0
         return range(place + 32 - int.from_bytes(mark[12:16], "little") - header_bytes, place + 32)

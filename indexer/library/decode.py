@@ -12,7 +12,7 @@ import numpy as np
 from av.container import InputContainer
 from numpy.typing import NDArray
 
-from indexer.analysis.resampling import resampler
+from indexer.analysis.dsp.resampling import resampler
 from indexer.library.containers import Extract, audio_extracts, counts_its_frames, lacks_its_end
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
 
@@ -158,16 +158,6 @@ class Decoder:
         if stream is None:
             raise UnreadableFileError("none of its audio can be decoded")
         yield stream.resample_chunk(nothing, last=True)
-
-    def between(self, start_s: float, end_s: float) -> Iterator[Samples]:
-        """The blocks of one stretch. It decodes from the start, since a seek is not exact in every format."""
-        first, last, position = round(start_s * self._sample_rate), round(end_s * self._sample_rate), 0
-        for block in self:
-            if position + len(block) > first:
-                yield block[max(0, first - position) : last - position]
-            position += len(block)
-            if position >= last:
-                return
 
     def _native_blocks(self) -> Iterator[av.AudioFrame]:
         self._damaged_frames, decoded_s, stated_s, form = 0, 0.0, 0.0, ""

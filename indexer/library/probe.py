@@ -4,11 +4,11 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.library.cue_embedded import embedded_tracks
-from indexer.library.cue_files import tracks_in
-from indexer.library.cue_sheets import CueSheetError, CueTrack, read_sheet
+from indexer.library.cues.embedded import embedded_tracks
+from indexer.library.cues.files import tracks_in
+from indexer.library.cues.sheets import CueSheetError, CueTrack, read_sheet
 from indexer.library.errors import InaccessibleFileError
-from indexer.library.tags import Tags, read_fields, tags_of, with_names
+from indexer.library.tags.fields import Tags, read_fields, tags_of, with_names
 
 # Their headers may lack a length, which FFmpeg then estimates, or may cover only the first of several joined files.
 _FORMATS_OF_UNSURE_LENGTH = ("mp3", "aac", "ogg")

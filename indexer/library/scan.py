@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-from indexer.library.cue_files import assign_sheets
+from indexer.library.cues.files import assign_sheets
 from indexer.library.exclusion import Exclusion
 from indexer.library.real_paths import is_link, real_path
 from models.errors import NotFoundError

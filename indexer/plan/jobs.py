@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from indexer.library.probe import Part
-from indexer.stages import Recipe
+from indexer.plan.stages import Recipe
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,15 @@ class FileJob:
     recipe: Recipe
     tracks: tuple[TrackJob, ...]
     warning: str | None = None
+
+
+@dataclass(frozen=True)
+class Failed:
+    reason: str
+    passing: bool = False
+    """The file may be sound, so the next run tries it again."""
+    is_ours: bool = False
+    """No file explains it."""
 
 
 @dataclass(frozen=True)

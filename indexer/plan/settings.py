@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, fields
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from indexer.stages import STAGES, Recipe
+from indexer.plan.stages import STAGES, Recipe
 from models.errors import SabiError
 from models.tables import Setting
 

@@ -29,7 +29,7 @@ class Method:
 
 # In the order of running. A stage's first method is its default, and its last is the paper's.
 STAGES: dict[str, tuple[Method, ...]] = {
-    "outline": (Method("rms", 1, "outline:draw_outline"),),
+    "outline": (Method("rms", 1, "dsp.outline:draw_outline"),),
     "pulse": (Method("learned", 1, "pulse.learned:track_pulse"), Method("ellis", 1, "pulse.ellis:track_pulse")),
     "chords": (
         Method("network", 1, "chords.decoding:recognise_chords", ("pulse?",)),
@@ -39,7 +39,7 @@ STAGES: dict[str, tuple[Method, ...]] = {
         Method("tonality", 1, "key.tonality:find_tonality", ("chords?",)),
         Method("profiles", 1, "key.profiles:estimate_tonality", ("chords?",)),
     ),
-    "texture": (Method("sawada", 1, "texture:measure_texture", ("pulse?",)),),
+    "texture": (Method("sawada", 1, "grouping.texture:measure_texture", ("pulse?",)),),
     "form": (Method("repeats", 2, "form.sections:find_form", ("pulse?",)),),
     "grouping": (
         Method("phrases", 1, "grouping.phrases:find_grouping", ("form", "pulse?")),
@@ -56,14 +56,14 @@ STAGES: dict[str, tuple[Method, ...]] = {
         Method("miyoshi", 1, "moods.miyoshi:score_moods", ("excerpts",)),
     ),
     "texture_vector": (
-        Method("learned", 1, "likeness:learned_texture_vector", ("texture", "traits")),
-        Method("sawada", 1, "likeness:texture_vector", ("texture",)),
+        Method("learned", 1, "similarity:learned_texture_vector", ("texture", "traits")),
+        Method("sawada", 1, "similarity:texture_vector", ("texture",)),
     ),
     "rhythm_vector": (
-        Method("learned", 1, "likeness:learned_rhythm_vector", ("traits",)),
-        Method("miyoshi", 1, "likeness:rhythm_vector", ("excerpts",)),
+        Method("learned", 1, "similarity:learned_rhythm_vector", ("traits",)),
+        Method("miyoshi", 1, "similarity:rhythm_vector", ("excerpts",)),
     ),
-    "sketch": (Method("chroma", 2, "matching.sketch:sketch_track"),),
+    "sketch": (Method("chroma", 2, "works.same_work.sketch:sketch_track"),),
 }
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Integer, bindparam, select
 
-from indexer.analysis.harmony import QUALITIES
-from indexer.keys import KeyCourse, key_courses
+from indexer.analysis.values.harmony import QUALITIES
+from indexer.store.key_timeline import KeyCourse, key_courses
 from models.plain_tables import chord_segments, refrain_occurrences
 
 TRIADS = ("maj", "min", "dim", "aug", "sus2", "sus4")

@@ -7,7 +7,7 @@ from functools import lru_cache
 from sqlalchemy import bindparam, delete
 from sqlalchemy.orm import Session
 
-from indexer.progressions import LONGEST_SHAPE, Run, inside_refrains, pack_colours, read_runs, shape_of, spell
+from indexer.store.chord_codes import LONGEST_SHAPE, Run, inside_refrains, pack_colours, read_runs, shape_of, spell
 from models.bulk import insert_rows
 from models.tables import ChordLine, Progression
 from models.tables.progressions import ChordIndexStamp

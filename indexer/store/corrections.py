@@ -8,9 +8,9 @@ from typing import Any
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
-from indexer.analysis.harmony import Key
-from indexer.analysis.results import MOODS, Span
-from indexer.chord_index import index_progressions
+from indexer.analysis.values.harmony import Key
+from indexer.analysis.values.results import MOODS, Span
+from indexer.store.chord_index import index_progressions
 from models.tables import Correction, KeySegment, MoodScores, Refrain, RefrainOccurrence, Track
 
 _SHORTEST_PREVIEW_S, _LONGEST_PREVIEW_S = 15.0, 30.0

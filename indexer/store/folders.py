@@ -8,8 +8,8 @@ from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from indexer.library.real_paths import caseless, real_path
 from indexer.library.scan import Region, Scan
-from indexer.library.tags import tidy
 from models.tables import Failure, LibraryFolder, Track
+from models.text import tidy
 
 
 def lies_under(path: InstrumentedAttribute[str], folder: str | Path) -> ColumnElement[bool]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from sqlalchemy import Connection, bindparam, select
 
-from indexer.analysis.harmony import Key
+from indexer.analysis.values.harmony import Key
 from models.plain_tables import key_segments, tracks
 
 _KEYS = (

@@ -37,5 +37,5 @@ def installation() -> str:
         with suppress(metadata.PackageNotFoundError):
             versions.append(f"{package} {metadata.version(package)}")
     # A checkout changes between version numbers.
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
     return ", ".join([*versions, f"source {zlib.crc32(sources):08x}"])

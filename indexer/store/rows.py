@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from indexer.analysis.harmony import PITCH_NAMES
-from indexer.analysis.results import (
+from indexer.analysis.values.harmony import SHARP_NAMES
+from indexer.analysis.values.results import (
     MOODS,
     ChordSegment,
     Group,
@@ -97,7 +97,7 @@ def _refrain(refrain: Refrain) -> Iterator[Row]:
     for position, occurrence in enumerate(refrain.occurrences):
         yield tables.RefrainOccurrence, {"position": position, **_span(occurrence)}
     for rank, episode in enumerate(refrain.episodes):
-        pitches = " ".join(PITCH_NAMES[pitch] for pitch in episode.pitches)
+        pitches = " ".join(SHARP_NAMES[pitch] for pitch in episode.pitches)
         yield tables.RefrainEpisode, {"rank": rank, "pitches": pitches, "score": round(episode.score, 2)}
         for position, occurrence in enumerate(episode.occurrences):
             yield tables.EpisodeOccurrence, {"rank": rank, "position": position, **_span(occurrence)}

@@ -6,8 +6,8 @@ from pathlib import PurePath
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from indexer.folders import lies_under
 from indexer.library.scan import Region, Scan
+from indexer.store.folders import lies_under
 from models.tables import LibraryFolder, LibraryLink, Track
 
 

@@ -8,20 +8,18 @@ from typing import Any
 from sqlalchemy import bindparam, delete, update
 from sqlalchemy.orm import Session
 
-from indexer.chord_index import index_progressions
-from indexer.corrections import reapply
-from indexer.executors import Failed
-from indexer.jobs import FileJob, Outcome, TrackAnalysis
 from indexer.library.encodings import decode_legacy
 from indexer.library.probe import Part
-from indexer.library.tags import tidy
-from indexer.rows import STORAGE
-from indexer.stages import Recipe
-from indexer.works.candidates import hints_of
+from indexer.plan.jobs import Failed, FileJob, Outcome, TrackAnalysis
+from indexer.plan.stages import Recipe
+from indexer.store.chord_index import index_progressions
+from indexer.store.corrections import reapply
+from indexer.store.rows import STORAGE
+from indexer.store.work_hints import hints_of
 from models.bulk import insert_rows
 from models.tables import Base, Failure, Sketch, StageRun, Track, TrackText
 from models.tables.sketches import Progress
-from models.text import fold
+from models.text import fold, tidy
 
 _PROGRESSION_INPUTS = {"chords", "key", "refrain"}
 _FORGET_FAILURE = delete(Failure).where(Failure.path == bindparam("path"))

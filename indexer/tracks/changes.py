@@ -7,10 +7,10 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Select, func, or_, select, true, update
 from sqlalchemy.orm import Session
 
-from indexer.folders import lies_under
 from indexer.library.scan import Scan
-from indexer.links import unlinked
-from indexer.stages import Recipe
+from indexer.plan.stages import Recipe
+from indexer.store.folders import lies_under
+from indexer.store.symlinks import unlinked
 from models.tables import Failure, StageRun, Track
 
 _IDS_PER_STATEMENT = 5000

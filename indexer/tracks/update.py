@@ -9,15 +9,15 @@ from pathlib import Path
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from indexer import identity
-from indexer.changes import Changes, current_runs, mark_missing
-from indexer.executors import Call, Executor, Failed, in_order
-from indexer.jobs import FileJob, TrackAnalysis, TrackJob
 from indexer.library.probe import Part, Probe, ProbeRequest
 from indexer.library.scan import Scan, is_unchanged
-from indexer.report import Report
-from indexer.stages import Recipe
-from indexer.writer import place_track, write_failure, write_file
+from indexer.plan.jobs import Failed, FileJob, TrackAnalysis, TrackJob
+from indexer.plan.report import Report
+from indexer.plan.stages import Recipe
+from indexer.store.writer import place_track, write_failure, write_file
+from indexer.tracks import identity
+from indexer.tracks.changes import Changes, current_runs, mark_missing
+from indexer.workers.executors import Call, Executor, in_order
 from models.catalogue import Catalogue
 from models.tables import StageRun, Track
 
@@ -61,10 +61,10 @@ class TrackIndexer:
             # Compiling is a job of its own, so that its time is not held against a file.
             step, self.report.step = self.report.step, "Preparing (the first time takes a minute)"
             self.report.on_progress(self.report)
-            wait([self.executor.submit(Call("indexer.rehearsals:warm_up", self.recipe, _COMPILING_TIMEOUT_S))])
+            wait([self.executor.submit(Call("indexer.workers.warm_up:warm_up", self.recipe, _COMPILING_TIMEOUT_S))])
             self._is_compiled, self.report.step = True, step
         timeout_s = _reading_timeout_s(job.stamp) + _TIMEOUT_PER_AUDIO_S * min(job.stated_duration_s, 86400)
-        return Call("indexer.listening:analyse_file", job, timeout_s, job.recipe)
+        return Call("indexer.workers.analyse_file:analyse_file", job, timeout_s, job.recipe)
 
     def _read_changed(self, paths: list[str]) -> list[tuple[str, Probe | Failed]]:
         """Read all changed files before deciding about any, since files may have swapped names."""

@@ -1,4 +1,7 @@
-"""Fitted parameters. The scripts in `training/` rebuild them."""
+"""Fitted parameters. The scripts in `training/` rebuild them, and README.md gives their data and terms.
+
+Each is a NumPy archive without pickles. Entry point: `load`.
+"""
 
 from functools import cache
 from pathlib import Path

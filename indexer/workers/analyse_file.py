@@ -1,19 +1,19 @@
 """A worker's job: decode one file once, and run the stages on each of its tracks."""
 
 import math
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import fields, is_dataclass, replace
 from itertools import chain, islice
 
 import numpy as np
 
-from indexer.analysis.spectra import SAMPLE_RATE, Spectra, compute_spectra
-from indexer.faults import is_ours
-from indexer.jobs import FileJob, Outcome, TrackAnalysis, TrackJob
-from indexer.library.decode import Decoder, Samples
-from indexer.stages import Method, Recipe
-from indexer.worker import load_function
+from indexer.analysis.dsp.spectra import SAMPLE_RATE, Spectra, compute_spectra
+from indexer.library.decode import Decoder
+from indexer.library.tape import Tape
+from indexer.plan.jobs import FileJob, Outcome, TrackAnalysis, TrackJob
+from indexer.plan.stages import Method, Recipe
+from indexer.workers.faults import is_ours
+from indexer.workers.startup import load_function
 
 # These only feed other stages, so their large results stay in the worker.
 _INTERMEDIATE = ("texture", "form", "excerpts", "traits")
@@ -22,7 +22,7 @@ _INTERMEDIATE = ("texture", "form", "excerpts", "traits")
 def analyse_file(job: FileJob) -> list[TrackAnalysis]:
     """One analysis for each of the job's tracks. A track past the end of what decodes lasts 0 s and has no outcomes."""
     decoder = Decoder(job.path, SAMPLE_RATE)
-    tape = _Tape(decoder)
+    tape = Tape(decoder, SAMPLE_RATE)
     heard = {
         track: _listen(tape, track, job.recipe) for track in sorted(job.tracks, key=lambda track: track.part.offset_s)
     }
@@ -32,32 +32,8 @@ def analyse_file(job: FileJob) -> list[TrackAnalysis]:
     return [TrackAnalysis(heard[track][0], "; ".join(warnings) or None, heard[track][1]) for track in job.tracks]
 
 
-class _Tape:
-    """Hands out one stretch of a stream after another, so that an image is decoded once."""
-
-    def __init__(self, blocks: Iterable[Samples]) -> None:
-        self._blocks = iter(blocks)
-        self._unread: Samples = np.zeros(0, np.float32)
-        self._position = 0
-
-    def until(self, end_s: float | None) -> Iterator[Samples]:
-        end = sys.maxsize if end_s is None else round(end_s * SAMPLE_RATE)
-        while self._position < end:
-            if len(self._unread):
-                count = min(len(self._unread), end - self._position)
-                block, self._unread = self._unread[:count], self._unread[count:]
-                self._position += count
-                yield block
-            elif (following := next(self._blocks, None)) is not None:
-                self._unread = following
-            else:
-                return
-
-
-def _listen(tape: _Tape, track: TrackJob, recipe: Recipe) -> tuple[float, dict[str, Outcome]]:
-    for _ in tape.until(track.part.offset_s):
-        pass
-    blocks = tape.until(track.part.end_s)
+def _listen(tape: Tape, track: TrackJob, recipe: Recipe) -> tuple[float, dict[str, Outcome]]:
+    blocks = tape.between(track.part.offset_s, track.part.end_s)
     first = list(islice(blocks, 1))
     if track.part.cue_number and not first:
         return 0.0, {}

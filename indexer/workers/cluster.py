@@ -13,8 +13,8 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from indexer.cluster_worker import METHOD_VERSIONS, run_job
-from indexer.executors import Call, ClusterError, WorkerDiedError
+from indexer.workers.cluster_worker import METHOD_VERSIONS, run_job
+from indexer.workers.executors import Call, ClusterError, WorkerDiedError
 
 _CONNECT_TIMEOUT_S = 10
 _LONGEST_WITHOUT_WORKERS_S = 120
@@ -63,7 +63,7 @@ class ClusterExecutor:
             raise ClusterError(
                 f"The scheduler has no workers. Start some: dask worker {self._address} --nworkers 4 --nthreads 1"
             ) from error
-        name = "indexer.cluster_worker:METHOD_VERSIONS"
+        name = "indexer.workers.cluster_worker:METHOD_VERSIONS"
         answers = self._client.run(resolve_name, name, on_error="return")
         try:
             of_scheduler = self._client.run_on_scheduler(resolve_name, name)

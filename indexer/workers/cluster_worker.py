@@ -9,9 +9,9 @@ from concurrent.futures import Future, wait
 from functools import cache
 from typing import Any, Literal
 
-from indexer import worker
-from indexer.rehearsals import warm_up
-from indexer.stages import Recipe
+from indexer.plan.stages import Recipe
+from indexer.workers import startup
+from indexer.workers.warm_up import warm_up
 
 METHOD_VERSIONS = repr(Recipe.default().signatures)
 """A worker whose analyses differ would have its results stored under the wrong version."""
@@ -42,7 +42,7 @@ def run_job(job: bytes, landmarks: tuple[str, ...]) -> tuple[Literal["done", "ra
             # Each machine compiles for itself, which is not held against a file.
             _within(_COMPILING_TIMEOUT_S, warm_up, call.recipe).result(0)
             _warm.append(call.recipe)
-        outcome = _within(call.timeout_s, worker.run, call.function, call.argument)
+        outcome = _within(call.timeout_s, startup.run, call.function, call.argument)
     if not outcome.done():
         return "stuck", address, None
     if error := outcome.exception():
@@ -54,7 +54,7 @@ def run_job(job: bytes, landmarks: tuple[str, ...]) -> tuple[Literal["done", "ra
 def _prepare() -> None:
     from threadpoolctl import threadpool_limits
 
-    os.environ.update(worker.environment())
+    os.environ.update(startup.environment())
     # Dask has loaded NumPy already, so the variables come too late for its BLAS.
     threadpool_limits(1)
 

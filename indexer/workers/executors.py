@@ -6,9 +6,10 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from indexer.faults import FaultTally, is_ours
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
-from indexer.stages import Recipe
+from indexer.plan.jobs import Failed
+from indexer.plan.stages import Recipe
+from indexer.workers.faults import FaultTally, is_ours
 from models.errors import SabiError
 
 Item = TypeVar("Item")
@@ -25,15 +26,6 @@ class Call:
     timeout_s: float
     recipe: Recipe | None = None
     """The methods whose compiled code the job needs."""
-
-
-@dataclass(frozen=True)
-class Failed:
-    reason: str
-    passing: bool = False
-    """The file may be sound, so the next run tries it again."""
-    is_ours: bool = False
-    """No file explains it."""
 
 
 class WorkerDiedError(Exception):

@@ -12,8 +12,8 @@ from multiprocessing.context import SpawnContext, SpawnProcess
 from queue import LifoQueue
 from typing import Any
 
-from indexer import worker
-from indexer.executors import Call, WorkerDiedError
+from indexer.workers import startup
+from indexer.workers.executors import Call, WorkerDiedError
 
 
 class LocalExecutor:
@@ -39,7 +39,7 @@ def available_cores() -> int:
 
 class _Crew:
     def __init__(self, size: int) -> None:
-        os.environ.update(worker.environment())
+        os.environ.update(startup.environment())
         self.threads = ThreadPoolExecutor(size)
         self._members = [_Worker() for _ in range(size)]
         # The worker that finished last has its libraries loaded already.
@@ -83,8 +83,8 @@ class _Worker:
         with self._lock:
             if self._dismissed:
                 raise WorkerDiedError(None)
-            self._pool = self._pool or ProcessPoolExecutor(1, self._spawner, worker.start)
-            future = self._pool.submit(worker.run, call.function, call.argument)
+            self._pool = self._pool or ProcessPoolExecutor(1, self._spawner, startup.start)
+            future = self._pool.submit(startup.run, call.function, call.argument)
         try:
             return future.result(call.timeout_s)
         except (TimeoutError, MemoryError):

@@ -3,8 +3,8 @@
 import zlib
 from pathlib import Path
 
-from indexer.compiling import cache_folder
-from indexer.stages import Recipe
+from indexer.plan.stages import Recipe
+from indexer.workers.numba_cache import cache_folder
 
 
 def warm_up(recipe: Recipe) -> None:
@@ -17,9 +17,9 @@ def warm_up(recipe: Recipe) -> None:
 
 def rehearse(recipe: Recipe) -> None:
     """Call every compiled loop of the stages, with the types that real music gives it."""
-    from indexer.analysis.spectra import SAMPLE_RATE, spectra_of
+    from indexer.analysis.dsp.spectra import SAMPLE_RATE, spectra_of
     from indexer.demo.composer import Part, compose
-    from indexer.listening import run_stages
+    from indexer.workers.analyse_file import run_stages
 
     song = compose([Part("verse", "I V vi IV")] * 2, tempo_bpm=140, sample_rate=SAMPLE_RATE)
     run_stages(spectra_of(song.samples, song.sample_rate), recipe, recipe.methods)
@@ -29,5 +29,5 @@ def _compiled_for(recipe: Recipe) -> str:
     """All that decides whether numba finds the code: one cache may serve machines with different processors."""
     from numba.core.registry import cpu_target
 
-    sources = max(path.stat().st_mtime_ns for path in (Path(__file__).parent / "analysis").rglob("*.py"))
+    sources = max(path.stat().st_mtime_ns for path in (Path(__file__).parents[1] / "analysis").rglob("*.py"))
     return f"{recipe.signatures} {sources} {cpu_target.target_context.codegen().magic_tuple()}"

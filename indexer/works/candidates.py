@@ -7,10 +7,9 @@ from numpy.typing import NDArray
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from indexer.analysis.matching.chroma import unpack
-from indexer.analysis.matching.passages import QUERY_STRETCHES, query_codes
-from models.tables import Sketch, Track, WorkHint
-from models.text import fold
+from indexer.analysis.works.same_work.chroma import unpack
+from indexer.analysis.works.same_work.passages import QUERY_STRETCHES, query_codes
+from models.tables import Sketch, WorkHint
 
 if TYPE_CHECKING:
     from models.passage_index import PassageIndex
@@ -40,18 +39,6 @@ def by_sound(index: "PassageIndex", sketch_id: int, chroma: NDArray[np.uint8], *
     np.maximum.at(nearness, cell, lead[rows, columns])
     votes = np.bincount(cells // moments, nearness**4)
     return found[np.argsort(-votes, kind="stable")[:_MOST_BY_SOUND]].tolist()
-
-
-def hints_of(track: Track) -> set[str]:
-    composer = fold(track.composer or "")
-    hints = {
-        "audio": track.audio_hash,
-        "work id": track.musicbrainz_work_id,
-        "recording id": track.musicbrainz_recording_id,
-        "work": track.work and f"{fold(track.work)}/{fold(track.movement or '')}",
-        "title": composer and f"{composer}/{fold(track.title)}",
-    }
-    return {f"{kind}:{value[:200]}" for kind, value in hints.items() if value}
 
 
 def by_hints(session: Session, track_id: int) -> list[int]:

@@ -6,14 +6,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from indexer.analysis.alignment.align import align
-from indexer.analysis.alignment.features import AlignmentFeatures, features_of_audio, features_of_score
-from indexer.analysis.balance.maezawa import estimate_balance
-from indexer.analysis.dynamics import SAMPLE_RATE, RegisterMeter
-from indexer.analysis.performance import Alignment
-from indexer.analysis.results import Floats
-from indexer.analysis.score import Score
+from indexer.analysis.values.performance import Alignment
+from indexer.analysis.values.results import Floats
+from indexer.analysis.values.score import Score
+from indexer.analysis.works.alignment.align import align
+from indexer.analysis.works.alignment.features import AlignmentFeatures, features_of_audio, features_of_score
+from indexer.analysis.works.balance.maezawa import estimate_balance
+from indexer.analysis.works.dynamics import SAMPLE_RATE, RegisterMeter
 from indexer.library.decode import Decoder
+from indexer.library.tape import Tape
 from indexer.works.jobs import Audio, Comparison, ComparisonJob
 
 _IDENTITY_STEP_S = 1.0
@@ -41,7 +42,8 @@ def compare_recording(job: ComparisonJob) -> Comparison | None:
 
 
 def _blocks(audio: Audio) -> Iterator[Floats]:
-    return Decoder(audio.path, SAMPLE_RATE).between(audio.offset_s, audio.offset_s + audio.duration_s)
+    tape = Tape(Decoder(audio.path, SAMPLE_RATE), SAMPLE_RATE)
+    return tape.between(audio.offset_s, audio.offset_s + audio.duration_s)
 
 
 # A work's recordings come one after another, and share their reference.

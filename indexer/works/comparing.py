@@ -9,12 +9,13 @@ import numpy as np
 from sqlalchemy import Row, delete, insert
 from sqlalchemy.orm import Session
 
-from indexer.analysis.performance import UNHEARD, Balance
-from indexer.analysis.score import Score
-from indexer.executors import Call, Executor, Failed, in_order
+from indexer.analysis.values.performance import UNHEARD, Balance
+from indexer.analysis.values.score import Score
 from indexer.library.errors import UnreadableFileError
-from indexer.library.midi import read_score
-from indexer.report import Report
+from indexer.library.scores.midi import read_score
+from indexer.plan.jobs import Failed
+from indexer.plan.report import Report
+from indexer.workers.executors import Call, Executor, in_order
 from indexer.works.jobs import Audio, Comparison, ComparisonJob
 from indexer.works.references import wanted_performances
 from indexer.works.scores import store_notes
@@ -43,7 +44,7 @@ def compare_pending(catalogue: Catalogue, executor: Executor, report: Report, *,
 
 
 def _call(job: ComparisonJob) -> Call:
-    return Call("indexer.works.measuring:compare_recording", job, _BASE_TIMEOUT_S + job.recording.duration_s)
+    return Call("indexer.works.compare_job:compare_recording", job, _BASE_TIMEOUT_S + job.recording.duration_s)
 
 
 def _jobs(catalogue: Catalogue, pending: Sequence[Row[*tuple[Any, ...]]], report: Report) -> Iterator[ComparisonJob]:

@@ -8,14 +8,14 @@ from sqlalchemy import delete, or_, select
 from sqlalchemy.orm import Session
 
 from indexer.library.errors import UnreadableFileError
-from indexer.library.midi import read_score
 from indexer.library.real_paths import real_path
 from indexer.library.scan import current_stamp
-from indexer.library.tags import LONGEST_TAG, tidy
+from indexer.library.scores.midi import read_score
 from indexer.works.membership import regroup
 from indexer.works.scores import place_score, store_notes, summarise_score
 from models.errors import SabiError
 from models.tables import Decision, Recording, Work
+from models.text import LONGEST_TAG, tidy
 
 
 def link(session: Session, track_ids: Collection[int]) -> Work:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.analysis.performance import Alignment, Balance
-from indexer.analysis.results import Floats
-from indexer.analysis.score import Score
+from indexer.analysis.values.performance import Alignment, Balance
+from indexer.analysis.values.results import Floats
+from indexer.analysis.values.score import Score
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from indexer.analysis.matching.chroma import FRAME_RATE_HZ
-from indexer.analysis.matching.sketch import sketch_score
-from indexer.analysis.results import Agreement, Sketch
+from indexer.analysis.values.results import Agreement, Sketch
+from indexer.analysis.works.same_work.chroma import FRAME_RATE_HZ
+from indexer.analysis.works.same_work.sketch import sketch_score
 
 # The candidates come best first, so a run of failures means that the rest are chance too. Cheap alignments get a
 # longer run: patience is counted in alignments of short clips, each of which costs as much as this many cells.
@@ -24,13 +24,13 @@ class MatchJob:
 
 
 def sketch_score_file(path: Path) -> Sketch | None:
-    from indexer.library.midi import read_score
+    from indexer.library.scores.midi import read_score
 
     return sketch_score(read_score(path))
 
 
 def confirm_candidates(job: MatchJob) -> dict[int, Agreement]:
-    from indexer.analysis.matching.confirmation import confirm
+    from indexer.analysis.works.same_work.confirmation import confirm
 
     found = {other_id: confirm(job.sketch, other) for other_id, other in job.hinted.items()}
     patience = _TRACK_PATIENCE if len(job.sketch.bands) else _SCORE_PATIENCE

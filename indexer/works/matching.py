@@ -13,13 +13,15 @@ import numpy as np
 from sqlalchemy import delete, exists, insert, select, update
 from sqlalchemy.orm import Session
 
-from indexer.analysis import results
-from indexer.executors import Call, Executor, Failed, in_order, in_threads
-from indexer.processes import available_cores
-from indexer.report import Report
-from indexer.stages import Recipe
-from indexer.works.candidates import by_hints, by_sound, hints_of
-from indexer.works.matching_jobs import MatchJob
+from indexer.analysis.values import results
+from indexer.plan.jobs import Failed
+from indexer.plan.report import Report
+from indexer.plan.stages import Recipe
+from indexer.store.work_hints import hints_of
+from indexer.workers.executors import Call, Executor, in_order, in_threads
+from indexer.workers.local import available_cores
+from indexer.works.candidates import by_hints, by_sound
+from indexer.works.match_job import MatchJob
 from models.catalogue import Catalogue
 from models.tables import Match, ScoreFile, ScoreMatch, Sketch, Track, WorkHint
 from models.tables.sketches import Progress
@@ -27,7 +29,7 @@ from models.tables.sketches import Progress
 if TYPE_CHECKING:
     from models.passage_index import PassageIndex
 
-_JOBS = "indexer.works.matching_jobs"
+_JOBS = "indexer.works.match_job"
 _TIMEOUT_S = 1800.0
 _BATCH = 500
 # Each holds a connection, and a server in the same process needs the others.

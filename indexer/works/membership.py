@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Row, delete, select, union, update
 from sqlalchemy.orm import Session
 
-from indexer.folders import lies_under
+from indexer.store.folders import lies_under
 from indexer.works.clusters import Link, group_copies, group_works
 from indexer.works.naming import name_work
 from indexer.works.references import forget_stale_performances

@@ -5,8 +5,7 @@ from pathlib import Path
 from statistics import mode
 from typing import Protocol
 
-from indexer.library.tags import tidy
-from models.text import fold
+from models.text import fold, tidy
 
 
 class Named(Protocol):

@@ -7,13 +7,14 @@ from pathlib import Path
 from sqlalchemy import delete, insert, select
 from sqlalchemy.orm import Session
 
-from indexer.analysis.score import Score
-from indexer.executors import Call, Executor, Failed, in_order
+from indexer.analysis.values.score import Score
 from indexer.library.errors import read_small_file
-from indexer.library.midi import LARGEST_SCORE_BYTES, read_score
 from indexer.library.scan import Scan, current_stamp
-from indexer.report import Report
-from indexer.writer import write_failure
+from indexer.library.scores.midi import LARGEST_SCORE_BYTES, read_score
+from indexer.plan.jobs import Failed
+from indexer.plan.report import Report
+from indexer.store.writer import write_failure
+from indexer.workers.executors import Call, Executor, in_order
 from models.catalogue import Catalogue
 from models.tables import Failure, ScoreBar, ScoreFile, ScoreNote, ScorePart
 

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from indexer.analysis.performance import UNHEARD, Alignment
-from indexer.analysis.results import Span
-from indexer.analysis.score import Score
+from indexer.analysis.values.performance import UNHEARD, Alignment
+from indexer.analysis.values.results import Span
+from indexer.analysis.values.score import Score
 from models.tables import NoteBalance, Performance, ScoreBar, ScoreNote, ScorePart, UnmatchedPassage
 
 

@@ -1,4 +1,4 @@
-"""The chord index. It is derived from `chord_segments`, and `indexer.progressions` defines its codes."""
+"""The chord index. It is derived from `chord_segments`, and `indexer.store.chord_codes` defines its codes."""
 
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from indexer.analysis.harmony import Key
-from indexer.analysis.results import KeySegment, Tonality
-from indexer.jobs import Outcome
-from indexer.stages import Recipe
-from indexer.writer import _write_results
+from indexer.analysis.values.harmony import Key
+from indexer.analysis.values.results import KeySegment, Tonality
+from indexer.plan.jobs import Outcome
+from indexer.plan.stages import Recipe
+from indexer.store.writer import _write_results
 from models.tables import Track
 from tests.libraries import index, run, run_json, write_song
 

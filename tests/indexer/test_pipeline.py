@@ -3,9 +3,10 @@ from dataclasses import replace
 import pytest
 from sqlalchemy import func, select, text
 
-from indexer import listening, writer
 from indexer.library import decode
-from indexer.stages import Method, Recipe
+from indexer.plan.stages import Method, Recipe
+from indexer.store import writer
+from indexer.workers import analyse_file
 from models.errors import NotFoundError
 from models.tables import Base, StageRun
 from tests.libraries import exported, index, run, run_json, song, write_song
@@ -23,7 +24,7 @@ def bumped(stage):
 def test_a_song_gets_every_analysis_from_one_decoding(catalogue, music, monkeypatch):
     write_song(music / "one.mp3", tags={"title": "One", "artist": "Synth", "date": "1994-05-01", "track": "3/12"})
     decoded = []
-    monkeypatch.setattr(listening, "Decoder", lambda *args: decoded.append(args) or decode.Decoder(*args))
+    monkeypatch.setattr(analyse_file, "Decoder", lambda *args: decoded.append(args) or decode.Decoder(*args))
 
     report = index(catalogue, music)
 
@@ -88,7 +89,7 @@ def test_a_failing_stage_keeps_its_old_result_and_the_other_stages(catalogue, mu
     index(catalogue, music)
     write_song(music / "new.flac", 1)
 
-    index(catalogue, music, recipe=recipe_with(moods=Method("broken", 1, "outline:no_such_function")))
+    index(catalogue, music, recipe=recipe_with(moods=Method("broken", 1, "dsp.outline:no_such_function")))
 
     old, new = exported()
     assert old["moods"] and new["moods"] is None and new["chords"]

@@ -14,11 +14,11 @@ from pathlib import Path
 import pytest
 from sqlalchemy import delete, func, make_url, select, update
 
+from app.search.filters import matching_tracks
 from app.search.guidance import suggestions
-from app.search.matching import matching_tracks
-from app.search.query import Tagged
-from indexer.folders import lies_under
+from app.search.language.query import Tagged
 from indexer.pipeline import sole_indexer
+from indexer.store.folders import lies_under
 from models import upgrade
 from models.catalogue import make_engine, open_catalogue, parse_url
 from models.errors import CatalogueError

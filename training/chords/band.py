@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.analysis.chords.network import STEP_RATE_HZ
-from indexer.analysis.framing import StreamingStft
-from indexer.analysis.pitch import PITCH_SAMPLE_RATE, PITCH_WINDOW, pitch_filters
-from indexer.analysis.results import Floats, Times
-from training.chord_labels import Example, Labelled, step_times_s, targets_of
+from indexer.analysis.dsp.framing import StreamingStft
+from indexer.analysis.dsp.pitch import PITCH_SAMPLE_RATE, PITCH_WINDOW, pitch_filters
+from indexer.analysis.values.results import Floats, Times
+from training.chords.labels import Example, Labelled, step_times_s, targets_of
 
 STEPS = 96
 _TICKS_PER_STEP = 8

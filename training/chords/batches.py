@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from indexer.analysis.chords.network import BINS, features, paired
-from indexer.analysis.harmony import QUALITIES
-from indexer.analysis.pitch import BINS_PER_NOTE, PITCH_SAMPLE_RATE, PitchAnalyser
-from indexer.analysis.results import Floats
-from training.chord_labels import NO_CHORD_CLASS, UNKNOWN, Example
+from indexer.analysis.dsp.pitch import BINS_PER_NOTE, PITCH_SAMPLE_RATE, PitchAnalyser
+from indexer.analysis.values.harmony import QUALITIES
+from indexer.analysis.values.results import Floats
+from training.chords.labels import NO_CHORD_CLASS, UNKNOWN, Example
 
 CROP_STEPS = 64
 

@@ -1,4 +1,4 @@
-"""Count chords in the McGill Billboard annotations: `python -m training.chord_bigram DATA`.
+"""Count chords in the McGill Billboard annotations: `python -m training.chords.bigram DATA`.
 
 Writes `bigram`, the chance of each triad after another, and `in_key`, the triads' shares of the time in C major and in
 C minor.
@@ -15,8 +15,8 @@ import mir_eval
 import numpy as np
 
 from indexer.analysis.chords.templates import TRIADS, transposition
-from indexer.analysis.harmony import Chord, pitch_class
-from indexer.analysis.results import Floats
+from indexer.analysis.values.harmony import Chord, pitch_class
+from indexer.analysis.values.results import Floats
 from indexer.trained import FOLDER
 
 OPENING = len(TRIADS)

@@ -1,4 +1,4 @@
-"""Count how triads follow each other in the McGill Billboard annotations: `python -m training.chord_changes DATA`."""
+"""Count how triads follow each other in the McGill Billboard annotations: `python -m training.chords.changes DATA`."""
 
 import argparse
 from collections.abc import Iterable
@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from indexer.analysis.chords.vocabulary import FAMILIES, STATES, state_of
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 from indexer.trained import FOLDER
-from training.chord_labels import Labelled, billboard_charts, chord_of
+from training.chords.labels import Labelled, billboard_charts, chord_of
 from training.corpus import Corpus
 
 # Generous, since a rare change that is clearly heard should still be named.

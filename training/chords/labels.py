@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.analysis.chords.network import STEP_RATE_HZ
-from indexer.analysis.harmony import QUALITIES, Chord, pitch_class
-from indexer.analysis.pitch import PITCH_RATE_HZ
-from indexer.analysis.results import Floats, Times
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
+from indexer.analysis.values.harmony import QUALITIES, Chord, pitch_class
+from indexer.analysis.values.results import Floats, Times
 from training.corpus import Corpus
 
 NO_CHORD_CLASS, UNKNOWN = 12 * len(QUALITIES), -1

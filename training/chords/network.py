@@ -8,7 +8,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from indexer.analysis.chords.network import CONTEXT_STEPS, EARLY_DILATIONS, FEATURES, LATE_DILATIONS, ROTATIONS
-from indexer.analysis.harmony import QUALITIES
+from indexer.analysis.values.harmony import QUALITIES
 
 _NOTE, _ROOT, _SUMMARY = 16, 48, 8
 _SHAPES = {

@@ -1,4 +1,4 @@
-"""Train the chord network: `python -m training.chords DATA`.
+"""Train the chord network: `python -m training.chords.train DATA`.
 
 It first learns from rendered and imagined music, and then also from its own confident labels of real recordings.
 """
@@ -14,12 +14,12 @@ from torch.nn import functional
 from indexer.analysis.chords.decoding import Caution, decode, hear_with_repeats, triad_chances
 from indexer.analysis.chords.network import STEP_RATE_HZ, paired
 from indexer.analysis.chords.vocabulary import state_of
-from indexer.analysis.harmony import QUALITIES
-from indexer.analysis.results import Floats
+from indexer.analysis.values.harmony import QUALITIES
+from indexer.analysis.values.results import Floats
 from indexer.trained import FOLDER, load
-from training.chord_band import play
-from training.chord_batches import CROP_STEPS, Batches
-from training.chord_labels import (
+from training.chords.band import play
+from training.chords.batches import CROP_STEPS, Batches
+from training.chords.labels import (
     NO_CHORD_CLASS,
     UNKNOWN,
     Example,
@@ -28,7 +28,7 @@ from training.chord_labels import (
     step_times_s,
     targets_of,
 )
-from training.chord_model import ChordModel
+from training.chords.network import ChordModel
 from training.corpus import Corpus, is_held_out
 
 RENDERINGS = ("rwc-pop", "renderings/TimGM6mb/rwc-pop")

@@ -10,10 +10,10 @@ from indexer.analysis.form.cues import Cues, gather_cues
 from indexer.analysis.form.repetition import compare_steps
 from indexer.analysis.form.steps import Steps, measure_steps, step_edges
 from indexer.analysis.pulse.ellis import track_pulse
-from indexer.analysis.results import Floats, Section
+from indexer.analysis.values.results import Floats, Section
 from training.corpus import Corpus
-from training.form_labels import CHORUS_LABELS, fold_of, read_labels
-from training.form_simulation import simulate
+from training.form.labels import CHORUS_LABELS, fold_of, read_labels
+from training.form.simulation import simulate
 
 _RECORDED_SETS = ("rwc-pop", "renderings/TimGM6mb/rwc-pop", "songs")
 _VARIANTS = {"rendered": 4, "real": 8}

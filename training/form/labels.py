@@ -3,7 +3,7 @@
 import zlib
 from pathlib import Path
 
-from indexer.analysis.results import Section
+from indexer.analysis.values.results import Section
 
 FOLDS = 4
 CHORUS_LABELS = ("chorus", "refrain")

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
+from indexer.analysis.dsp.vectors import unit_rows
 from indexer.analysis.form.steps import Steps
-from indexer.analysis.results import Section, Times
-from training.form_labels import CHORUS_LABELS
+from indexer.analysis.values.results import Section, Times
+from training.form.labels import CHORUS_LABELS
 
 Values = NDArray[np.float64]
 
@@ -165,4 +166,4 @@ def _fade_db(labels: NDArray[np.str_], rng: np.random.Generator) -> Values:
 
 def _unit(chroma: Values) -> Values:
     chroma = chroma - chroma.mean(axis=-1, keepdims=True)
-    return chroma / (np.linalg.norm(chroma, axis=-1, keepdims=True) + 1e-3)
+    return unit_rows(chroma, softening=1e-3)

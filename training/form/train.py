@@ -1,6 +1,6 @@
 """Train the networks that mark boundaries and choruses, into indexer/trained/form.npz.
 
-python -m training.form DATA
+python -m training.form.train DATA
 """
 
 import argparse
@@ -14,8 +14,8 @@ from torch.nn import functional
 from indexer.analysis.form.network import DILATIONS
 from indexer.trained import FOLDER
 from training.corpus import Corpus
-from training.form_examples import Example, recorded_examples, simulated_examples
-from training.form_labels import FOLDS
+from training.form.examples import Example, recorded_examples, simulated_examples
+from training.form.labels import FOLDS
 
 CHANNELS = 32
 UPDATES = 450

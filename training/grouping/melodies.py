@@ -13,8 +13,8 @@ import mido
 import numpy as np
 import soundfile
 
-from indexer.analysis.results import Group, Times
-from indexer.analysis.spectra import SAMPLE_RATE, Spectra, spectra_of
+from indexer.analysis.dsp.spectra import SAMPLE_RATE, Spectra, spectra_of
+from indexer.analysis.values.results import Group, Times
 from training.corpus import Corpus
 
 TOLERANCE_S = 0.15

@@ -1,6 +1,6 @@
 """Fit the boundary model and the parse of the default grouping method to the gttm analysts' trees.
 
-python -m training.grouping DATA SOUNDFONT
+python -m training.grouping.train DATA SOUNDFONT
 """
 
 import argparse
@@ -17,10 +17,10 @@ from sklearn.linear_model import LogisticRegression
 from indexer.analysis.grouping.cues import Cues, boundary_odds, choose_candidates, gather_cues
 from indexer.analysis.grouping.notes import Notes, describe_notes, find_onsets
 from indexer.analysis.grouping.parse import Candidates, Chart, group_features, parse, score_groups, sizes, weigh_trees
-from indexer.analysis.results import Group, Times
+from indexer.analysis.values.results import Group, Times
 from indexer.trained import FOLDER
 from training.corpus import Corpus, is_held_out
-from training.grouping_melodies import TOLERANCE_S, Melody, inner_starts, play_anew, read_melody
+from training.grouping.melodies import TOLERANCE_S, Melody, inner_starts, play_anew, read_melody
 
 _FOLDS = 5
 _PARSE_PENALTY = 2.0

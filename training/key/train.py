@@ -1,4 +1,4 @@
-"""Fit how chords point to a key, on the McGill Billboard annotations: `python -m training.key DATA`."""
+"""Fit how chords point to a key, on the McGill Billboard annotations: `python -m training.key.train DATA`."""
 
 import argparse
 from collections.abc import Iterable
@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import log_softmax
 
-from indexer.analysis.harmony import Key
 from indexer.analysis.key.evidence import chord_evidence
 from indexer.analysis.key.modulations import stretches
 from indexer.analysis.key.profiles import KEYS
-from indexer.analysis.results import ChordSegment, Floats
+from indexer.analysis.values.harmony import Key
+from indexer.analysis.values.results import ChordSegment, Floats
 from indexer.trained import FOLDER
-from training.chord_labels import Labelled, billboard_charts, chord_of
+from training.chords.labels import Labelled, billboard_charts, chord_of
 from training.corpus import Corpus
 
 _EXCERPT_S, _EXCERPTS = 30.0, 6

@@ -10,7 +10,7 @@ from sklearn.model_selection import GroupKFold
 
 from indexer.analysis.moods.excerpts import describe_excerpts
 from indexer.analysis.moods.traits import Families, describe_traits
-from indexer.analysis.results import MOODS, Floats
+from indexer.analysis.values.results import MOODS, Floats
 from training.corpus import Corpus
 
 SETS = ("panda4q", "mirexlike", "incompetech")

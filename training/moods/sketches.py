@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from indexer.analysis.dsp.spectra import SAMPLE_RATE, spectra_of
 from indexer.analysis.moods.excerpts import describe_excerpts
 from indexer.analysis.moods.traits import describe_traits
-from indexer.analysis.results import MOODS
-from indexer.analysis.spectra import SAMPLE_RATE, spectra_of
+from indexer.analysis.values.results import MOODS
 from indexer.demo.composer import Part, compose
 from indexer.demo.studio import produce
-from training.mood_clips import Clip
+from training.moods.clips import Clip
 
 SOURCE = "sketches"
 

@@ -8,8 +8,8 @@ from sklearn.svm import LinearSVC
 from sklearn.utils.class_weight import compute_sample_weight
 
 from indexer.analysis.moods.miyoshi import MoodModel, scale_features
-from indexer.analysis.results import MOODS, Floats
-from training.mood_clips import Clip, folds
+from indexer.analysis.values.results import MOODS, Floats
+from training.moods.clips import Clip, folds
 
 SOFT_MARGIN = 0.1
 RANGE_PERCENTILES = (0.5, 99.5)

@@ -1,4 +1,4 @@
-"""Fit both mood methods: `python -m training.moods DATA`."""
+"""Fit both mood methods: `python -m training.moods.train DATA`."""
 
 import argparse
 from collections.abc import Sequence
@@ -9,14 +9,14 @@ import numpy as np
 
 from indexer import trained
 from indexer.analysis.moods import kernel, miyoshi
-from training import mood_kernel, mood_svms
 from training.corpus import Corpus
-from training.mood_clips import Clip, describe_clips
+from training.moods import ridge, svms
+from training.moods.clips import Clip, describe_clips
 
 
 def train(clips: Sequence[Clip]) -> None:
-    np.savez(trained.FOLDER / f"{miyoshi.PARAMETERS}.npz", **asdict(mood_svms.fit(clips)))
-    parameters = asdict(mood_kernel.fit(clips))
+    np.savez(trained.FOLDER / f"{miyoshi.PARAMETERS}.npz", **asdict(svms.fit(clips)))
+    parameters = asdict(ridge.fit(clips))
     parameters |= {name: parameters[name].astype(np.float16) for name in ("axes", "anchors")}
     np.savez_compressed(trained.FOLDER / f"{kernel.PARAMETERS}.npz", **parameters)
 

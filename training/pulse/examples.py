@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from indexer.analysis.pitch import PITCH_RATE_HZ
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
+from indexer.analysis.dsp.spectra import FLOOR_DB, FRAME_RATE_HZ, MEL_BANDS, Spectra
 from indexer.analysis.pulse.cues import HARMONY_CUES, STEP_RATE_HZ, band_cues, between_rows, harmony_cues
 from indexer.analysis.pulse.network import TEMPO_CLASSES_BPM
-from indexer.analysis.results import Floats, Times
-from indexer.analysis.spectra import FLOOR_DB, FRAME_RATE_HZ, MEL_BANDS, Spectra
+from indexer.analysis.values.results import Floats, Times
 
 EXCERPT_STEPS = 512
 _BEAT_WIDTH_S = 0.025

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from indexer.analysis.pulse.decoding import count_bars
-from indexer.analysis.results import Times
+from indexer.analysis.values.results import Times
 from training.corpus import Corpus
 
 _SYNTHESISER_DELAY_S = 0.006

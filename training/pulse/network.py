@@ -9,8 +9,8 @@ from torch.nn import functional
 
 from indexer.analysis.pulse.cues import CUES
 from indexer.analysis.pulse.network import DILATIONS, TEMPO_CLASSES_BPM
-from indexer.analysis.results import Floats
-from training.pulse_examples import Example, excerpt
+from indexer.analysis.values.results import Floats
+from training.pulse.examples import Example, excerpt
 
 _WIDTH = 32
 _HIDDEN = 48

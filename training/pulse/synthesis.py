@@ -8,13 +8,13 @@ from tempfile import TemporaryDirectory
 import mido
 import numpy as np
 
-from indexer.analysis.results import Times
-from indexer.analysis.spectra import SAMPLE_RATE, spectra_of
+from indexer.analysis.dsp.spectra import SAMPLE_RATE, spectra_of
+from indexer.analysis.values.results import Times
 from indexer.demo.composer import Part, compose
 from indexer.demo.studio import produce
 from indexer.demo.synth import TIMBRES, Note, render
-from training.pulse_examples import Example
-from training.pulse_labels import timed_messages
+from training.pulse.examples import Example
+from training.pulse.labels import timed_messages
 
 _EXCERPT_S = 24.0
 _DRUM_CHANNEL = 9

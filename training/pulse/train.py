@@ -1,6 +1,6 @@
 """Train the beat network: on rendered music first, then also on real music, most of it labelled by the network.
 
-python -m training.pulse DATA --soundfont TimGM6mb.sf2
+python -m training.pulse.train DATA --soundfont TimGM6mb.sf2
 """
 
 import argparse
@@ -12,16 +12,16 @@ import numpy as np
 import torch
 
 from indexer import trained
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.pulse.decoding import at_beats, count_bars, follow_beats
 from indexer.analysis.pulse.learned import MODEL, clarity
 from indexer.analysis.pulse.network import Weights, activate
 from indexer.analysis.pulse.onsets import playing_frames
-from indexer.analysis.spectra import Spectra
 from training.corpus import Corpus, is_held_out
-from training.pulse_examples import Example
-from training.pulse_labels import gtzan_clips, incompetech_tracks, inferred_downbeats_s, midi_beats_s
-from training.pulse_network import BeatNetwork, Pool, fit
-from training.pulse_synthesis import beatless, composed, rearranged
+from training.pulse.examples import Example
+from training.pulse.labels import gtzan_clips, incompetech_tracks, inferred_downbeats_s, midi_beats_s
+from training.pulse.network import BeatNetwork, Pool, fit
+from training.pulse.synthesis import beatless, composed, rearranged
 
 _BADLY_LABELLED = ("RWC_P015", "RWC_P025", "RWC_P031", "RWC_P095")
 # Steps and peak learning rate. A third round, on fresh labels of its own, did not help.

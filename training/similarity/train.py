@@ -1,4 +1,4 @@
-"""Fit the similarity spaces, learned and plain, on the mood sets: `python -m training.likeness DATA`."""
+"""Fit the similarity spaces, learned and plain, on the mood sets: `python -m training.similarity.train DATA`."""
 
 import argparse
 from collections.abc import Iterator, Sequence
@@ -10,13 +10,14 @@ import numpy as np
 import scipy.linalg
 
 from indexer import trained
-from indexer.analysis.likeness import FAMILIES, LEARNED_PARAMETERS, PARAMETERS, pooled_features, raw_texture
-from indexer.analysis.results import Floats
-from indexer.analysis.texture import Texture
-from indexer.listening import run_stages
-from indexer.stages import Recipe
+from indexer.analysis.dsp.vectors import unit_rows
+from indexer.analysis.grouping.texture import Texture
+from indexer.analysis.similarity import FAMILIES, LEARNED_PARAMETERS, PARAMETERS, pooled_features, raw_texture
+from indexer.analysis.values.results import Floats
+from indexer.plan.stages import Recipe
+from indexer.workers.analyse_file import run_stages
 from training.corpus import Corpus
-from training.mood_clips import Clip, describe_clips, family_scales, tag_table
+from training.moods.clips import Clip, describe_clips, family_scales, tag_table
 
 # Of a standardised feature's variance. Whitening stops here, since fainter directions hold mostly noise.
 RIDGE = 0.3
@@ -65,7 +66,7 @@ def _between_tags(scaled: Floats, clips: Sequence[Clip]) -> Floats:
     """The scatter of the tags' clips, with a total variance of 1. A rare tag says more than a common one."""
     tags = tag_table(clips)
     tags *= np.log(len(tags) / tags.sum(axis=0))
-    sums = (tags / np.maximum(np.linalg.norm(tags, axis=1, keepdims=True), 1e-9)).T @ scaled
+    sums = (unit_rows(tags, floor=1e-9)).T @ scaled
     return sums.T @ sums / np.square(sums).sum()
 
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.search.chord_names import name_of, numeral_of, words_of
-from app.search.chord_text import KEYED_CODES, ChordText, Pattern, Places, code_of
-from app.search.notation import MOST_CHORDS, read_chords
-from app.search.query import Chords
-from indexer.analysis.harmony import Key
-from indexer.progressions import MINOR_DEGREES, TRIADS
+from app.search.chords.names import name_of, numeral_of, words_of
+from app.search.chords.text import KEYED_CODES, ChordText, Pattern, Places, code_of
+from app.search.language.notation import MOST_CHORDS, read_chords
+from app.search.language.query import Chords
+from indexer.analysis.values.harmony import Key
+from indexer.store.chord_codes import MINOR_DEGREES, TRIADS
 
 _COMMONEST = 12
 _CANDIDATES = 400

@@ -1,22 +1,16 @@
 """Writes chords as names and as degrees that `notation` reads back."""
 
-from app.search.notation import read_chords
-from app.search.query import Chords, Wanted
-from indexer.analysis.harmony import PITCH_NAMES, QUALITIES, Key
-from indexer.progressions import MINOR_DEGREES, TRIADS, colour_of
+from app.search.language.notation import read_chords
+from app.search.language.query import Chords, Wanted
+from indexer.analysis.values.harmony import FLAT_NAMES, NUMERALS, QUALITIES, SCALES, SHARP_NAMES, Key
+from indexer.store.chord_codes import MINOR_DEGREES, TRIADS, colour_of
 
-_FLAT_NAMES = ("C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B")
-_NUMERALS = {
-    "major": ("I", "bII", "II", "bIII", "III", "IV", "#IV", "V", "bVI", "VI", "bVII", "VII"),
-    "minor": ("I", "bII", "II", "bIII", "#III", "IV", "#IV", "V", "bVI", "#VI", "bVII", "#VII"),
-}
+# The step of the scale, from 0, on which each semitone above the tonic is written.
+_STEPS = (0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6)
 _SUFFIXES = {"maj": "", "min": "m", "min7": "m7", "hdim7": "m7b5"}
 _NUMERAL_SUFFIXES = {"maj": "", "min": "", "min7": "7", "dim": "°", "dim7": "°7", "hdim7": "ø7", "aug": "+"}
-_SCALES = {
-    "major": ((0, 0), (2, 1), (4, 1), (5, 0), (7, 0), (9, 1), (11, 2)),
-    "minor": ((0, 1), (2, 2), (3, 0), (5, 1), (7, 1), (8, 0), (10, 0)),
-}
-KEYS = tuple(Key(tonic, mode) for mode in _SCALES for tonic in range(12))
+_TRIADS = {"major": (0, 1, 1, 0, 0, 1, 2), "minor": (1, 2, 0, 1, 1, 0, 0)}
+KEYS = tuple(Key(tonic, mode) for mode in SCALES for tonic in range(12))
 
 
 def quality_of(chord: Wanted) -> str:
@@ -27,18 +21,26 @@ def quality_of(chord: Wanted) -> str:
 
 
 def name_of(root: int, quality: str, key: Key) -> str:
-    numeral = _NUMERALS["major"][(root - key.tonic - 3 * (key.mode == "minor")) % 12]
+    sign, _ = scale_step((root - key.tonic - 3 * (key.mode == "minor")) % 12)
     flat_key = key.name[1] == "b" or key.name in ("F major", "D minor", "G minor", "C minor", "F minor")
     sharp_key = key.name[1] == "#"
     leading_note = key.mode == "minor" and (root - key.tonic) % 12 == 11
-    flat = not leading_note and not sharp_key and (flat_key or numeral[0] == "b")
-    return (_FLAT_NAMES if flat else PITCH_NAMES)[root % 12] + _SUFFIXES.get(quality, quality)
+    flat = not leading_note and not sharp_key and (flat_key or sign == "b")
+    return (FLAT_NAMES if flat else SHARP_NAMES)[root % 12] + _SUFFIXES.get(quality, quality)
+
+
+def scale_step(degree: int) -> tuple[str, int]:
+    """A degree's accidental and step. Flats count from the major scale, and sharps from the key's own."""
+    semitones, step = degree % 12, _STEPS[degree % 12]
+    own = SCALES["minor" if degree >= MINOR_DEGREES else "major"][step]
+    return "b" if semitones < SCALES["major"][step] else "#" if semitones > own else "", step
 
 
 def numeral_of(degree: int, quality: str) -> str:
     """`degree` is coded as in the chord index."""
     minor_key = degree >= MINOR_DEGREES and not (degree % 12 == 11 and "dim" in quality)
-    numeral = _NUMERALS["minor" if minor_key else "major"][degree % 12]
+    sign, step = scale_step(degree % 12 + MINOR_DEGREES * minor_key)
+    numeral = sign + NUMERALS[step]
     lower = QUALITIES[quality][1] in ("min", "dim")
     return (numeral.lower() if lower else numeral) + _NUMERAL_SUFFIXES.get(quality, quality)
 
@@ -49,13 +51,15 @@ def words_of(term: Chords) -> list[str]:
     if all(len(word) == 1 and word in "1234567*" for word in words):
         chords = (read_chords(word).readings[0][0] if word != "*" else None for word in words)
         return [numeral_of(chord.place, quality_of(chord)) if chord else "*" for chord in chords]
-    degrees = {str(number): numeral_of(step, "maj") for number, (step, _) in enumerate(_SCALES["major"], 1)}
-    return [degrees[word[0]] + word[1:] if word.isdigit() else word for word in words]
+    return [NUMERALS[int(word[0]) - 1] + word[1:] if word.isdigit() else word for word in words]
 
 
 def chords_of(key: Key) -> list[Wanted]:
     """The key's own seven triads, by root."""
-    return [Wanted((key.tonic + step) % 12, triad, 0) for step, triad in _SCALES[key.mode]]
+    return [
+        Wanted((key.tonic + step) % 12, triad, 0)
+        for step, triad in zip(SCALES[key.mode], _TRIADS[key.mode], strict=True)
+    ]
 
 
 def likely_key(term: Chords | None) -> Key:

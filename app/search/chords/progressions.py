@@ -7,8 +7,17 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Select, case, exists, literal, select, union_all
 
-from app.search.query import FULL_SCORE, Chords, Reading, Wanted
-from indexer.progressions import LONGEST_SHAPE, TRIADS, Run, inside_refrains, pack_colours, read_runs, shape_of, spell
+from app.search.language.query import FULL_SCORE, Chords, Reading, Wanted
+from indexer.store.chord_codes import (
+    LONGEST_SHAPE,
+    TRIADS,
+    Run,
+    inside_refrains,
+    pack_colours,
+    read_runs,
+    shape_of,
+    spell,
+)
 from models.plain_tables import chord_lines, progressions
 
 

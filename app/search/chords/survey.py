@@ -11,8 +11,8 @@ from weakref import WeakKeyDictionary
 
 from sqlalchemy import Connection, Engine, select
 
-from app.search.chord_text import ChordText, read_chord_text
-from app.search.continuations import Counted, Survey, survey_of
+from app.search.chords.continuations import Counted, Survey, survey_of
+from app.search.chords.text import ChordText, read_chord_text
 from app.search.presence import presence
 from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue

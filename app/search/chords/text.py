@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, func, select
 
-from app.search.notation import MOST_CHORDS
+from app.search.language.notation import MOST_CHORDS
+from app.search.language.query import Reading
 from app.search.presence import presence
-from app.search.query import Reading
-from indexer.progressions import TRIADS, UNKNOWN_DEGREE
+from indexer.store.chord_codes import TRIADS, UNKNOWN_DEGREE
 from models.plain_tables import chord_lines
 
 KEYED_CODES = UNKNOWN_DEGREE * len(TRIADS)

@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 from functools import lru_cache
 
-from app.search.query import Chords, InKey, Range, Reading, Wanted
-from indexer.analysis.harmony import BASS_DEGREES, pitch_class
-from indexer.progressions import MINOR_DEGREES, colour_of, triad_number
+from app.search.language.query import Chords, InKey, Range, Reading, Wanted
+from indexer.analysis.values.harmony import BASS_DEGREES, NUMERALS, SCALES, pitch_class
+from indexer.store.chord_codes import MINOR_DEGREES, colour_of, triad_number
 
 MOST_CHORDS = 32
 _BPM_TOLERANCE = 2
@@ -26,9 +26,6 @@ _SPELLINGS = {
     "dim7": "dim7 °7 o7",
 }
 _QUALITIES = {"": "maj"} | {word: quality for quality, words in _SPELLINGS.items() for word in words.split()}
-_NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
-_MAJOR_SCALE = (0, 2, 4, 5, 7, 9, 11)
-_MINOR_SCALE = (0, 2, 3, 5, 7, 8, 10)
 _DIATONIC = ("maj", "min", "min", "maj", "maj", "min", "dim")
 _TOKEN = re.compile(r"[^\s,|>→–—−-]+")
 _NAME = re.compile(r"([A-Ga-g](?:##?|bb?)?):?([^/]*)(?:/(?:([A-Ga-g][#b]?)|([#b]?[1-7])))?")
@@ -103,7 +100,7 @@ def _read_degree(word: str, minor: bool = False, diatonic: bool = False) -> Want
     if not found or not (quality := _quality(found[3])):
         return None
     sign, numeral = found[1], found[2]
-    step = int(numeral) - 1 if numeral.isdigit() else _NUMERALS.index(numeral.upper())
+    step = int(numeral) - 1 if numeral.isdigit() else NUMERALS.index(numeral.upper())
     if diatonic:
         quality = _DIATONIC[step]
     elif numeral.islower():
@@ -117,8 +114,8 @@ def _read_degree(word: str, minor: bool = False, diatonic: bool = False) -> Want
 def _semitones(sign: str, step: int, minor: bool) -> int:
     """In a minor key, bVI and VI are two spellings of one degree."""
     if sign == "b":
-        return (_MAJOR_SCALE[step] - 1) % 12
-    return ((_MINOR_SCALE if minor else _MAJOR_SCALE)[step] + (sign == "#")) % 12
+        return (SCALES["major"][step] - 1) % 12
+    return (SCALES["minor" if minor else "major"][step] + (sign == "#")) % 12
 
 
 def read_key(text: str) -> InKey:

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from app.search.mood_words import FILLER, moods_in
-from app.search.notation import NotationError, hold_to_typed_key, read_chords, read_key, read_range
-from app.search.query import Chords, Like, Mood, ParseError, QueryError, Term, Words
+from app.search.language.notation import NotationError, hold_to_typed_key, read_chords, read_key, read_range
+from app.search.language.query import Chords, Like, Mood, ParseError, QueryError, Term, Words
+from app.search.language.words import FILLER, moods_in
 from models.text import fold
 
 LONGEST_QUERY = 500

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from indexer.analysis.harmony import Key
+from indexer.analysis.values.harmony import Key
 from models.errors import SabiError
 
 TAGS = ("title", "artist", "album", "composer", "genre")
@@ -69,7 +69,7 @@ class InKey(Term):
 
 
 class Wanted(NamedTuple):
-    """A chord in a query, in the codes of `indexer.progressions`."""
+    """A chord in a query, in the codes of `indexer.store.chord_codes`."""
 
     place: int
     """A root or a degree."""

@@ -2,7 +2,7 @@
 
 import re
 
-from app.search.query import Mood
+from app.search.language.query import Mood
 
 _SYNONYMS = {
     "bright": "happy cheerful joyful sunny uplifting merry",

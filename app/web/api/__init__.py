@@ -1,1 +1,4 @@
-"""The JSON API. Where a command has `--json`, the route returns the same document."""
+"""The JSON API, a blueprint to each subject.
+
+Where a command has `--json`, the route returns the same document. A `SabiError` becomes a 4xx answer.
+"""

@@ -3,7 +3,7 @@
 from flask import Blueprint
 
 from app.documents import Document
-from app.search.chord_survey import chord_survey
+from app.search.chords.survey import chord_survey
 from app.web.context import catalogue
 from app.web.progression import requested_draft, switched_on
 

@@ -8,13 +8,13 @@ from sqlalchemy.orm import Session
 
 from app.documents import Document
 from app.search.guidance import suggestions
-from app.search.parse import LONGEST_QUERY, parse
+from app.search.language.parse import LONGEST_QUERY, parse
 from app.web.context import catalogue, json_field, whole_number
 from app.web.searching import requested_search
-from indexer.library.tags import tidy
 from models.column_types import LARGEST_ID
 from models.errors import NotFoundError, SabiError
 from models.tables import SavedSearch
+from models.text import tidy
 
 blueprint = Blueprint("library_api", __name__, url_prefix="/api")
 

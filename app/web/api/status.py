@@ -8,7 +8,7 @@ from app.documents import Document
 from app.documents.status import status_document, totals
 from app.web.background import rescanning
 from app.web.context import catalogue
-from indexer.report import Report, current_progress
+from indexer.plan.report import Report, current_progress
 from models.errors import SabiError
 from models.tables import LibraryFolder
 

@@ -2,12 +2,12 @@
 
 from flask import Blueprint, request
 
-from app.correcting import apply_typed
+from app.chord_sheets.sheet import load_sheet, read_transposition, sheet_document
+from app.corrections import apply_typed
 from app.documents import Document
 from app.documents.track import track_document
 from app.lookup import track_by_id
 from app.search import similar
-from app.sheets.sheet import load_sheet, read_transposition, sheet_document
 from app.web.context import catalogue, json_field, whole_number
 from models.tables import Waveform
 

@@ -7,19 +7,19 @@ from pathlib import Path
 from flask import Blueprint, Response, request, send_file
 from werkzeug.exceptions import RequestEntityTooLarge
 
+from app.comparison.documents import comparison_document, melodies_document, works_document
+from app.comparison.lines import notes_of_line, render_line, theme_document
+from app.comparison.loading import DEFAULT_BEST, awaiting_comparison, load_work
+from app.comparison.scores import keep_upload, path_of_score, scores_document
 from app.documents import Document
-from app.documents.work import comparison_document, melodies_document, works_document
 from app.lookup import track_by_id, work_by_id
 from app.web.background import compare_in_background
 from app.web.context import catalogue, json_field, whole_number
 from app.web.media_cache import cached_file
-from app.works.lines import notes_of_line, render_line, theme_document
-from app.works.loading import DEFAULT_BEST, awaiting_comparison, load_work
-from app.works.scores import keep_upload, path_of_score, scores_document
-from indexer.analysis.results import Span
+from indexer.analysis.values.results import Span
 from indexer.library.errors import UnreadableFileError
-from indexer.library.midi import LARGEST_SCORE_BYTES
-from indexer.library.passages import encode_mp3
+from indexer.library.playback.passages import encode_mp3
+from indexer.library.scores.midi import LARGEST_SCORE_BYTES
 from indexer.works import decisions
 from models.errors import NotFoundError, SabiError
 from models.tables import Performance, Recording, Work

@@ -3,10 +3,10 @@
 from flask import Blueprint, render_template
 
 from app.search import search
-from app.search.chord_names import KEYS, chords_of, likely_key
-from app.search.chord_survey import chord_survey
-from app.search.notation import MOST_CHORDS, read_chords
-from app.search.query import QueryError
+from app.search.chords.names import KEYS, chords_of, likely_key
+from app.search.chords.survey import chord_survey
+from app.search.language.notation import MOST_CHORDS, read_chords
+from app.search.language.query import QueryError
 from app.web.context import catalogue, whole_number
 from app.web.listing import list_tracks
 from app.web.progression import Draft, requested_draft, switched_on

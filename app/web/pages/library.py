@@ -10,16 +10,16 @@ from sqlalchemy.orm import Session
 from app.documents import Document
 from app.search import LARGEST_LIMIT, QueryError
 from app.search.guidance import example_queries, find_culprit
-from app.search.notation import as_chord_query
+from app.search.language.notation import as_chord_query
+from app.search.language.parse import parse, without
+from app.search.language.query import Mood, Tagged, Term, describe
 from app.search.ordering import ORDERS
-from app.search.parse import parse, without
 from app.search.playlist import m3u
-from app.search.query import Mood, Tagged, Term, describe
 from app.web.api.library import saved_document
 from app.web.context import catalogue, url_with, whole_number
 from app.web.listing import list_tracks
 from app.web.searching import browsed, requested_search
-from indexer.analysis.results import MOODS
+from indexer.analysis.values.results import MOODS
 from models.errors import NotFoundError
 from models.tables import Track
 

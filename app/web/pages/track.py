@@ -9,12 +9,12 @@ from flask import Blueprint, Response, render_template, request, send_file
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.chord_sheets.files import chordpro, file_name, lab
+from app.chord_sheets.sheet import load_sheet, read_transposition
 from app.documents.track import corrected_subjects, key_changes, key_name, mood_scores
 from app.lookup import track_by_id
 from app.search import similar
-from app.search.query import QueryError
-from app.sheets.files import chordpro, file_name, lab
-from app.sheets.sheet import load_sheet, read_transposition
+from app.search.language.query import QueryError
 from app.web.context import catalogue
 from app.web.listing import ListedTrack, list_tracks
 from models.errors import NotFoundError

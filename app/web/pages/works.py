@@ -2,14 +2,14 @@
 
 from flask import Blueprint, render_template, request
 
-from app.documents.work import works_document
+from app.comparison.documents import works_document
+from app.comparison.listing import find_works
+from app.comparison.loading import LARGEST_BEST, awaiting_comparison, present_tracks, recording_names
+from app.comparison.scores import path_of_score, score_name
 from app.lookup import work_by_id
 from app.web.context import catalogue, whole_number
 from app.web.listing import playable
-from app.works.listing import find_works
-from app.works.loading import LARGEST_BEST, awaiting_comparison, present_tracks, recording_names
-from app.works.scores import path_of_score, score_name
-from indexer.library.midi import LARGEST_SCORE_BYTES
+from indexer.library.scores.midi import LARGEST_SCORE_BYTES
 
 blueprint = Blueprint("works", __name__)
 _PAGE_SIZE = 30

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
-from indexer.analysis.framing import chunks
-from indexer.analysis.musicality import is_music
-from indexer.analysis.pitch import BINS_PER_NOTE, LOWEST_NOTE, PITCH_RATE_HZ, PitchSpectrum, fold_octaves
-from indexer.analysis.results import Floats
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.dsp.pitch import BINS_PER_NOTE, LOWEST_NOTE, PITCH_RATE_HZ, PitchSpectrum, fold_octaves
+from indexer.analysis.dsp.spectra import Spectra
+from indexer.analysis.pulse.musicality import is_music
+from indexer.analysis.values.results import Floats
 
 E2, C3, B5, B6 = 40, 48, 83, 95
 _BACKGROUND_NOTES = 6

@@ -14,10 +14,10 @@ from indexer.analysis.chords.paths import best_runs
 from indexer.analysis.chords.repeats import share_between_repeats
 from indexer.analysis.chords.timeline import tile
 from indexer.analysis.chords.vocabulary import FAMILIES, MEMBERSHIP, STATES
-from indexer.analysis.harmony import QUALITIES, Chord
-from indexer.analysis.pitch import PITCH_RATE_HZ
-from indexer.analysis.results import ChordSegment, Floats, Pulse, Times
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
+from indexer.analysis.dsp.spectra import Spectra
+from indexer.analysis.values.harmony import QUALITIES, Chord
+from indexer.analysis.values.results import ChordSegment, Floats, Pulse, Times
 
 # Costs are in the units of one frame's log probability.
 _CHANGE_COST, _BIGRAM_WEIGHT = 0.5, 1.0

@@ -6,8 +6,8 @@ from indexer.analysis.chords.lattice import bar_lattice, free_lattice
 from indexer.analysis.chords.templates import TRIADS, binary_templates
 from indexer.analysis.chords.timeline import sounding_spans, tile
 from indexer.analysis.chords.viterbi import decode
-from indexer.analysis.results import ChordSegment, Pulse
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.dsp.spectra import Spectra
+from indexer.analysis.values.results import ChordSegment, Pulse
 
 
 def recognise_chords(spectra: Spectra, pulse: Pulse | None) -> tuple[ChordSegment, ...] | None:

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.pitch import PITCH_RATE_HZ
-from indexer.analysis.results import Pulse, Span, Times
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
+from indexer.analysis.values.results import Pulse, Span, Times
 
 # The paper's 4 to 15 frames of 128 ms.
 SHORTEST_S, LONGEST_S = 0.512, 1.92

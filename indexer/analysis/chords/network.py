@@ -7,10 +7,10 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from indexer import trained
-from indexer.analysis.framing import chunks
-from indexer.analysis.harmony import QUALITIES
-from indexer.analysis.pitch import BINS_PER_NOTE, NOTES, PITCH_RATE_HZ
-from indexer.analysis.results import Floats
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.dsp.pitch import BINS_PER_NOTE, NOTES, PITCH_RATE_HZ
+from indexer.analysis.values.harmony import QUALITIES
+from indexer.analysis.values.results import Floats
 
 STEP_RATE_HZ = PITCH_RATE_HZ / 2
 BINS = NOTES * BINS_PER_NOTE

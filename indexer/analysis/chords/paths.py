@@ -6,7 +6,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 
 
 def best_runs(scores: Floats, change_costs: Floats, surcharges: Floats | None = None) -> list[tuple[int, int, int]]:

@@ -5,10 +5,11 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from indexer.analysis.chords.network import Hearing
-from indexer.analysis.diagonals import sum_diagonals
-from indexer.analysis.framing import chunks
-from indexer.analysis.pitch import BINS_PER_NOTE
-from indexer.analysis.results import Floats
+from indexer.analysis.dsp.diagonals import sum_diagonals
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.dsp.pitch import BINS_PER_NOTE
+from indexer.analysis.dsp.vectors import unit_rows
+from indexer.analysis.values.results import Floats
 
 # Six minutes. Longer tracks are taken in equal parts.
 _MOST_STEPS = 2000
@@ -38,7 +39,7 @@ def _notes(steps: Floats) -> Floats:
     levels = np.sqrt(steps[:, 1::BINS_PER_NOTE])
     notes = np.maximum(levels - uniform_filter1d(levels, 7, axis=1), 0)
     notes -= notes.mean(axis=0)
-    return notes / (np.linalg.norm(notes, axis=1, keepdims=True) + np.float32(1e-6))
+    return unit_rows(notes, softening=1e-6)
 
 
 def _closest_repeats(notes: Floats) -> tuple[NDArray[np.intp], Floats]:
@@ -52,7 +53,7 @@ def _closest_repeats(notes: Floats) -> tuple[NDArray[np.intp], Floats]:
     likeness = likeness[:count]
     own, near = np.arange(count), np.arange(-_APART_STEPS, _APART_STEPS + 1)
     moments = uniform_filter1d(notes, _MOMENT_STEPS, axis=0)
-    moments /= np.linalg.norm(moments, axis=1, keepdims=True) + np.float32(1e-6)
+    moments = unit_rows(moments, softening=1e-6)
     repeats, correlations, taken = [], [], own
     for _ in range(_REPEATS):
         likeness[own[:, None], np.clip(taken[:, None] + near, 0, count - 1)] = -length

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from indexer.analysis.harmony import Chord
-from indexer.analysis.results import Floats
+from indexer.analysis.dsp.vectors import unit_rows
+from indexer.analysis.values.harmony import Chord
+from indexer.analysis.values.results import Floats
 
 TRIADS = tuple(Chord(root, quality) for quality in ("maj", "min") for root in range(12))
 
@@ -25,4 +26,4 @@ def transposition(semitones: int) -> list[int]:
 def binary_templates(chords: Sequence[Chord]) -> Floats:
     """(chords, 12): equal weight on each chord's pitch classes, at unit length."""
     templates = np.array([[pitch in chord.pitch_classes for pitch in range(12)] for chord in chords], np.float32)
-    return templates / np.linalg.norm(templates, axis=1, keepdims=True)
+    return unit_rows(templates)

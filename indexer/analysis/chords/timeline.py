@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from indexer.analysis.chords.chroma import sounding_frames
-from indexer.analysis.pitch import PITCH_RATE_HZ
-from indexer.analysis.results import ChordSegment, Span
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
+from indexer.analysis.dsp.spectra import Spectra
+from indexer.analysis.values.results import ChordSegment, Span
 
 
 def sounding_spans(spectra: Spectra) -> list[Span]:

@@ -5,8 +5,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.analysis.chords.lattice import Lattice
-from indexer.analysis.pitch import PITCH_RATE_HZ
-from indexer.analysis.results import Floats, Times
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
+from indexer.analysis.values.results import Floats, Times
 
 BIGRAM_WEIGHT = 0.5
 

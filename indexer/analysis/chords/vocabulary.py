@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from indexer.analysis.harmony import QUALITIES, Chord
+from indexer.analysis.values.harmony import QUALITIES, Chord
 
 FAMILIES = tuple(dict.fromkeys(triad for _, triad in QUALITIES.values()))
 STATES: tuple[Chord | None, ...] = (*(Chord(root, family) for root in range(12) for family in FAMILIES), None)

@@ -3,7 +3,7 @@
 import numba
 import numpy as np
 
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 
 
 # NumPy would copy the whole matrix for each doubling.

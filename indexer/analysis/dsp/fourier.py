@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 
 # More frames at once would leave the cache.
 _MOST_FRAMES, _MOST_SAMPLES = 128, 2**18

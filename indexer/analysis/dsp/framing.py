@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 
 
 class StreamingStft:
@@ -35,7 +35,7 @@ class StreamingStft:
 
         Frames wait for a full batch, or for the `last` block.
         """
-        from indexer.analysis.fourier import batch_frames, power_spectra
+        from indexer.analysis.dsp.fourier import batch_frames, power_spectra
 
         signal, count = self._advance(samples, last, 1 if last else batch_frames(self._size))
         return power_spectra(signal, self._window, self._hop, count, bins)

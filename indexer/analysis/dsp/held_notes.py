@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from indexer.analysis.framing import chunks
-from indexer.analysis.pitch import BINS_PER_NOTE, PitchSpectrum
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.dsp.pitch import BINS_PER_NOTE, PitchSpectrum
 
 # About 0.3 s, by when a speaking voice has glided to another pitch.
 _HELD_FRAMES = 3

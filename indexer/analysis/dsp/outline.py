@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from indexer.analysis.results import Outline
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.dsp.spectra import Spectra
+from indexer.analysis.values.results import Outline
 
 _POINTS_PER_S = 10
 _MOST_POINTS = 20_000

@@ -5,8 +5,8 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from indexer.analysis.framing import Rows, StreamingStft, chunks
-from indexer.analysis.results import Floats, Times
+from indexer.analysis.dsp.framing import Rows, StreamingStft, chunks
+from indexer.analysis.values.results import Floats, Times
 
 PITCH_SAMPLE_RATE = 11025
 PITCH_WINDOW, PITCH_HOP = 4096, 1024

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 import soxr
 
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 
 # A Kaiser window that keeps aliases about 85 dB down, and the taps that it needs for a given transition band.
 _KAISER_BETA, _TAPS_PER_TRANSITION = 8.6, 2.8

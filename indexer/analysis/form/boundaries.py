@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from indexer.analysis.results import Floats, Pulse, Times
+from indexer.analysis.values.results import Floats, Pulse, Times
 
 SHORTEST_S = 3.5
 # A boundary must bring this much evidence, and more where it would leave a short section.

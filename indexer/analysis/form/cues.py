@@ -16,7 +16,7 @@ from indexer.analysis.form.repetition import (
     find_returns,
 )
 from indexer.analysis.form.steps import Steps
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 
 # A passage that returns sooner than this is usually the same section going round.
 _FAR_S = 25.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from indexer.analysis.form.cues import Cues
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 from indexer.trained import load
 
 DILATIONS = (1, 2, 4, 8, 16, 32, 1, 4, 16)

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from indexer.analysis.diagonals import sum_diagonals
+from indexer.analysis.dsp.diagonals import sum_diagonals
+from indexer.analysis.dsp.vectors import unit_rows
 from indexer.analysis.form.steps import Steps
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 
 PASSAGE_STEPS = 16
 NEAREST_LAG = 7
@@ -67,7 +68,7 @@ def compare_steps(steps: Steps) -> Likeness:
 
 def _directions(values: Floats) -> Floats:
     values = values.reshape(len(values), -1)
-    return values / (np.linalg.norm(values, axis=1, keepdims=True) + np.float32(1e-2))
+    return unit_rows(values, softening=1e-2)
 
 
 def ahead(matrix: Floats, length: int = PASSAGE_STEPS) -> Floats:

@@ -6,14 +6,14 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.form.boundaries import choose_boundaries, snap_to_bars
 from indexer.analysis.form.cues import gather_cues
+from indexer.analysis.form.letters import letters
 from indexer.analysis.form.network import ALL_MEMBERS, mark_steps
 from indexer.analysis.form.repetition import compare_steps
 from indexer.analysis.form.steps import Steps, measure_steps, step_edges
-from indexer.analysis.grouping.sections import letters
-from indexer.analysis.results import Floats, Pulse, Section, Times
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.values.results import Floats, Pulse, Section, Times
 
 # A longer track is heard in windows of about a song's length, each with a margin to either side.
 _MOST_STEPS, _WINDOW_STEPS, _MARGIN_STEPS = 1100, 600, 100

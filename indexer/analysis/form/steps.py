@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.framing import widened
-from indexer.analysis.pitch import LOWEST_NOTE, PITCH_RATE_HZ, fold_octaves
-from indexer.analysis.results import Floats, Pulse, Times
-from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
-from indexer.analysis.texture import beat_edges
+from indexer.analysis.dsp.framing import widened
+from indexer.analysis.dsp.pitch import LOWEST_NOTE, PITCH_RATE_HZ, fold_octaves
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.dsp.vectors import unit_rows
+from indexer.analysis.pulse.grid import beat_edges
+from indexer.analysis.values.results import Floats, Pulse, Times
 
 LEVELS = ("loudness", "bass", "middle", "treble", "melody", "melody height", "attack")
 
@@ -92,7 +93,7 @@ def measure_steps(spectra: Spectra, edges_s: Times) -> Steps:
 
 def _shape_only(chroma: Floats) -> Floats:
     chroma = chroma - chroma.mean(axis=2, keepdims=True)
-    return chroma / (np.linalg.norm(chroma, axis=2, keepdims=True) + np.float32(1e-3))
+    return unit_rows(chroma, softening=1e-3)
 
 
 def _divided(edges: Times, parts: int) -> Times:

@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ, fold_octaves
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.dsp.vectors import unit_rows
 from indexer.analysis.grouping.parse import Candidates
-from indexer.analysis.pitch import PITCH_RATE_HZ, fold_octaves
-from indexer.analysis.results import Floats, Pulse, Times
-from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.values.results import Floats, Pulse, Times
 
 _SHORTEST_UNIT_S, _LONGEST_UNIT_S = 1.3, 4.0
 _BEATS_PER_UNIT = 4
@@ -68,4 +69,4 @@ def _means(frames: Floats | NDArray[np.float16], edges: Times) -> Floats:
 def _directions(rows: Floats) -> Floats:
     """Unit vectors of how each row differs from their mean."""
     rows = rows - rows.mean(axis=0)
-    return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-6)
+    return unit_rows(rows, softening=1e-6)

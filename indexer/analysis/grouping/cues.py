@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from indexer.analysis.grouping.notes import Notes
 from indexer.analysis.grouping.parse import Candidates
-from indexer.analysis.results import Floats, Times
+from indexer.analysis.values.results import Floats, Times
 
 MOST_CANDIDATES = 32
 _MATCHED_NOTES = 5

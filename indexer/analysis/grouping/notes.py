@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from indexer.analysis.pitch import NOTES, PITCH_RATE_HZ
+from indexer.analysis.dsp.pitch import NOTES, PITCH_RATE_HZ
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, Spectra
 from indexer.analysis.pulse.onsets import onset_strength
-from indexer.analysis.results import Floats, Times
-from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.values.results import Floats, Times
 
 _LEAST_RISE_DB = 0.5
 _LEAST_SHARE_OF_NEARBY_RISE = 0.15

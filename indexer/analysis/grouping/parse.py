@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.results import Group, Times
+from indexer.analysis.values.results import Group, Times
 
 _MOTIF_S = 2.5
 _BALANCE_FEATURES = 3

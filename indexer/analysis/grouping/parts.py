@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from indexer.analysis.results import Group, Section
-from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.values.results import Group, Section
 
 _STARTS_OVER, _WITHIN_A_RUN, _PER_DB_QUIETER = 1.5, -2.0, 0.25
 _MOST_DROP_DB = 6.0

@@ -5,14 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from indexer import trained
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.form.sections import Form
 from indexer.analysis.grouping.bars import bar_candidates, bar_lines
 from indexer.analysis.grouping.cues import boundary_odds, choose_candidates, gather_cues
 from indexer.analysis.grouping.notes import describe_notes, find_onsets, is_single_line
 from indexer.analysis.grouping.parse import parse
 from indexer.analysis.grouping.parts import join_sections
-from indexer.analysis.results import Group, Grouping, Pulse, Section, Times
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.values.results import Group, Grouping, Pulse, Section, Times
 
 # The parse takes cubic time, so a longer passage is halved first.
 _LONGEST_PASSAGE_S = 40.0

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.grouping.sections import choose_boundaries, label_sections
+from indexer.analysis.grouping.texture import Texture
 from indexer.analysis.grouping.tree import build_tree, link_neighbours
-from indexer.analysis.results import Grouping
-from indexer.analysis.spectra import Spectra
-from indexer.analysis.texture import Texture
+from indexer.analysis.values.results import Grouping
 
 
 def find_grouping(spectra: Spectra, texture: Texture | None) -> Grouping | None:

@@ -3,15 +3,15 @@
 from bisect import bisect
 from collections.abc import Sequence
 from itertools import pairwise
-from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.pitch import PITCH_RATE_HZ, fold_octaves
-from indexer.analysis.results import Floats, Section, Times
-from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ, fold_octaves
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.form.letters import letters
+from indexer.analysis.values.results import Floats, Section, Times
 
 SHORTEST_S, TYPICAL_S, LONGEST_S = 7.0, 18.0, 45.0
 
@@ -66,9 +66,3 @@ def label_sections(spectra: Spectra, edges_s: Times) -> tuple[Section, ...]:
 def _excerpt(frames: NDArray[Any], rate_hz: float, start_s: float, end_s: float) -> NDArray[Any]:
     first = min(int(start_s * rate_hz), len(frames) - 1)
     return frames[first : max(first + 1, int(end_s * rate_hz))]
-
-
-def letters(number: int) -> str:
-    """A to Z, then AA, AB and so on."""
-    rest, last = divmod(number, len(ascii_uppercase))
-    return (letters(rest - 1) if rest else "") + ascii_uppercase[last]

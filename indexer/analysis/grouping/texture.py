@@ -7,8 +7,9 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.results import Floats, Pulse, Times
-from indexer.analysis.spectra import IMAGE_RATE_HZ, Spectra
+from indexer.analysis.dsp.spectra import IMAGE_RATE_HZ, Spectra
+from indexer.analysis.pulse.grid import beat_edges
+from indexer.analysis.values.results import Floats, Pulse, Times
 
 FEATURES = ("contrast", "dissimilarity", "homogeneity", "asm", "correlation")
 DIRECTIONS = ((1, 0), (1, 1), (0, 1), (1, -1))
@@ -17,9 +18,6 @@ DIRECTIONS = ((1, 0), (1, 1), (0, 1), (1, -1))
 _GREYS = 256
 # Single floats add up this many squares of greys without rounding.
 _EXACT_PAIRS = 256
-_STEP_WITHOUT_BEATS_S = 0.5
-# A slower pulse still leaves a piece whole; a gap of this many beats is a passage that has none.
-_GAP_BEATS = 2.5
 
 
 @dataclass(frozen=True)
@@ -36,19 +34,6 @@ def measure_texture(spectra: Spectra, pulse: Pulse | None) -> Texture | None:
         return None
     edges_s = beat_edges(pulse, spectra.duration_s)
     return Texture(edges_s, beat_textures(spectra, edges_s))
-
-
-def beat_edges(pulse: Pulse | None, duration_s: float) -> Times:
-    """Cut 0..duration_s at the beats, and on a regular grid wherever there are none."""
-    beats_s = pulse.beats_s if pulse else np.zeros(0)
-    step_s = float(np.median(np.diff(beats_s))) if len(beats_s) > 1 else _STEP_WITHOUT_BEATS_S
-    # A sliver at either end has too few pixels to have a texture.
-    inside = (beats_s > step_s / 4) & (beats_s < duration_s - step_s / 4)
-    edges_s = np.unique(np.concatenate([[0.0], beats_s[inside], [duration_s]]))
-    steps = np.diff(edges_s) / step_s
-    parts = np.where(steps > _GAP_BEATS, np.rint(steps), 1)
-    positions = np.concatenate([[0], np.cumsum(parts)])
-    return np.interp(np.arange(positions[-1] + 1), positions, edges_s)
 
 
 def beat_textures(spectra: Spectra, edges_s: Times) -> Floats:

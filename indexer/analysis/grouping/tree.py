@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from indexer.analysis.results import Group, Times
+from indexer.analysis.values.results import Group, Times
 
 # Trees are walked by recursion and written as nested JSON, whose readers limit the depth.
 MAX_DEPTH = 48

@@ -1,1 +1,4 @@
-"""A track's key, and where it changes."""
+"""A track's key and where it changes, from its chords and its chroma.
+
+Every key is major or minor. Entry points: `tonality.find_tonality` (the default) and `profiles.estimate_key`.
+"""

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from indexer.analysis.chords.templates import triad_index
-from indexer.analysis.results import ChordSegment, Floats
+from indexer.analysis.values.results import ChordSegment, Floats
 
 # _ABOVE[tonic, interval] is the pitch class that far above the tonic; _TRIADS_ABOVE is the same for TRIADS.
 _ABOVE = (np.arange(12)[:, None] + np.arange(12)) % 12

@@ -8,9 +8,9 @@ import numpy as np
 from indexer import trained
 from indexer.analysis.chords.paths import best_runs
 from indexer.analysis.chords.templates import transposition, triad_index
-from indexer.analysis.harmony import Key
 from indexer.analysis.key.profiles import KEYS
-from indexer.analysis.results import ChordSegment, Floats
+from indexer.analysis.values.harmony import Key
+from indexer.analysis.values.results import ChordSegment, Floats
 
 SHORTEST_KEY_S = 15.0
 # In seconds times log probability. Neighbouring keys borrow each other's chords, so a move to one needs more proof.

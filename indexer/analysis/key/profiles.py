@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from indexer import trained
 from indexer.analysis.chords.chroma import E2, chromagram, is_pitched, sounding_frames
 from indexer.analysis.chords.templates import TRIADS, transposition, triad_index
-from indexer.analysis.harmony import Key
-from indexer.analysis.results import ChordSegment, Floats, Tonality
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.dsp.spectra import Spectra
+from indexer.analysis.values.harmony import Key
+from indexer.analysis.values.results import ChordSegment, Floats, Tonality
 
 KEYS = tuple(Key(tonic, mode) for mode in ("major", "minor") for tonic in range(12))
 # From the tonic up: the tonic triad weighs most, then the rest of the scale. Minor is mostly the natural minor.

@@ -8,13 +8,13 @@ import numpy as np
 
 from indexer import trained
 from indexer.analysis.chords.chroma import E2, chromagram, is_pitched, sounding_frames
-from indexer.analysis.harmony import Key
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.key.evidence import chord_evidence, key_scores
 from indexer.analysis.key.modulations import fifths_apart, stretches
 from indexer.analysis.key.profiles import KEYS, favours_some_notes, has_died_away, pitch_profile, profile_fits
-from indexer.analysis.pitch import PITCH_RATE_HZ
-from indexer.analysis.results import ChordSegment, Floats, KeySegment, Tonality
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.values.harmony import Key
+from indexer.analysis.values.results import ChordSegment, Floats, KeySegment, Tonality
 
 # Puts the pitch profile's fit on the scale of the chords' log odds.
 _ODDS_PER_CORRELATION = 6.0

@@ -7,11 +7,12 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from indexer import trained
-from indexer.analysis.framing import widened
-from indexer.analysis.harmony import Chord
-from indexer.analysis.pitch import PITCH_RATE_HZ, fold_octaves
-from indexer.analysis.results import Floats
-from indexer.analysis.spectra import FRAME_RATE_HZ, MEL_BANDS, Spectra
+from indexer.analysis.dsp.framing import widened
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ, fold_octaves
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, MEL_BANDS, Spectra
+from indexer.analysis.dsp.vectors import unit_rows
+from indexer.analysis.values.harmony import Chord
+from indexer.analysis.values.results import Floats
 
 SILENT_BELOW_DB = -50.0
 """Against the track's level."""
@@ -51,7 +52,7 @@ def _timbre(spectra: Spectra, frames: slice, audible: NDArray[np.bool_]) -> Floa
 def _harmony(spectra: Spectra, frames: slice) -> Floats:
     first, last = (round(frame * PITCH_RATE_HZ / FRAME_RATE_HZ) for frame in (frames.start, frames.stop))
     chroma = fold_octaves(spectra.pitch.notes[first:last], lowest_note=_LOWEST_CHORD_NOTE)
-    chroma /= np.linalg.norm(chroma, axis=1, keepdims=True) + 10 ** (SILENT_BELOW_DB / 20)
+    chroma = unit_rows(chroma, softening=10 ** (SILENT_BELOW_DB / 20))
     flux = np.linalg.norm(np.diff(chroma, axis=0), axis=1)
     major, minor = (_triads() @ chroma.T).max(axis=1)
     return np.array([flux.mean(), flux.std(), (major - minor).clip(0).mean(), (minor - major).clip(0).mean()])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from indexer.analysis.pitch import BINS_PER_NOTE
-from indexer.analysis.results import Floats
+from indexer.analysis.dsp.pitch import BINS_PER_NOTE
+from indexer.analysis.values.results import Floats
 
 _OCTAVE_BINS = 12 * BINS_PER_NOTE
 # About 0.1 and 0.4 s, in frames of the pitch spectrum.

@@ -7,11 +7,11 @@ from itertools import groupby
 
 import numpy as np
 
-from indexer.analysis.framing import chunks
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, Spectra
 from indexer.analysis.moods.base_features import SILENT_BELOW_DB, base_features
 from indexer.analysis.moods.rhythm import WINDOW_FRAMES, acfps, psps, rlpc
-from indexer.analysis.results import Floats, Times
-from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.values.results import Floats, Times
 
 BASE, RLPC, PSPS, ACFPS = slice(0, 71), slice(71, 125), slice(125, 131), slice(131, 137)
 """The columns of `Excerpts.features`."""

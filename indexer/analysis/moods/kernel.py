@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from indexer import trained
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.moods.traits import Families, Traits
-from indexer.analysis.results import Floats, Moods
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.values.results import Floats, Moods
 
 PARAMETERS = "moods_kernel"
 FAMILIES = {"base": 0.7, "rlpc": 0.6, "peaks": 0.4, "colour": 1.5, "pulse": 1.0, "harmony": 1.0}

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import expit
 
 from indexer import trained
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.moods.excerpts import Excerpts
-from indexer.analysis.musicality import is_music
-from indexer.analysis.results import Floats, Moods
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.pulse.musicality import is_music
+from indexer.analysis.values.results import Floats, Moods
 
 PARAMETERS = "moods_miyoshi"
 

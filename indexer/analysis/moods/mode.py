@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from indexer.analysis.pitch import BINS_PER_NOTE, NOTES, fold_octaves
-from indexer.analysis.results import Floats
+from indexer.analysis.dsp.pitch import BINS_PER_NOTE, NOTES, fold_octaves
+from indexer.analysis.values.results import Floats
 
 _HIGHEST_BASS_NOTE, _HIGHEST_CHORD_NOTE = 52, 95
 # From 0.2 to 3 s, in frames of the pitch spectrum.

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 import scipy.fft
 
-from indexer.analysis.results import Floats
-from indexer.analysis.spectra import FRAME_RATE_HZ
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ
+from indexer.analysis.values.results import Floats
 
 BANDS = 12
 """The functions here take levels of shape (excerpts, BANDS, frames), each the mean of five mel bands."""

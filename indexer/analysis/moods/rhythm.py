@@ -6,8 +6,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from indexer.analysis.results import Floats
-from indexer.analysis.spectra import FRAME_RATE_HZ
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ
+from indexer.analysis.values.results import Floats
 
 Doubles = NDArray[np.float64]
 

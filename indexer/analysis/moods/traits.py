@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexer.analysis.framing import widened
+from indexer.analysis.dsp.framing import widened
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, MEL_BANDS, Spectra
 from indexer.analysis.moods.colour import octave_colour
 from indexer.analysis.moods.excerpts import ACFPS, BASE, PSPS, RLPC, Excerpts, in_batches, place_excerpts
 from indexer.analysis.moods.mode import harmony_traits
 from indexer.analysis.moods.motion import BANDS, modulation_spectrum, pulse_traits
-from indexer.analysis.musicality import is_music
-from indexer.analysis.pitch import PITCH_RATE_HZ
-from indexer.analysis.results import Floats, Times
-from indexer.analysis.spectra import FRAME_RATE_HZ, MEL_BANDS, Spectra
+from indexer.analysis.pulse.musicality import is_music
+from indexer.analysis.values.results import Floats, Times
 
 Families = dict[str, Floats]
 """Unscaled features, by the name of their family."""

@@ -4,10 +4,11 @@ import librosa
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from indexer.analysis.pitch import PITCH_RATE_HZ, fold_octaves
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ, fold_octaves
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.dsp.vectors import unit_rows
 from indexer.analysis.pulse.onsets import BASS_BANDS, onset_strength
-from indexer.analysis.results import Times
-from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.values.results import Times
 
 _FEWEST_BEATS = 8
 _PAUSE_BEATS = 1.75
@@ -52,7 +53,7 @@ def _harmonic_change(spectra: Spectra, beats_s: Times) -> Times:
         totals = np.cumsum(np.pad(chroma, ((1, 0), (0, 0))), axis=0, dtype=np.float64).take(frames, 0, mode="clip")
         pairs = totals[2:] - totals[:-2]
         pairs -= pairs.min(axis=1, keepdims=True)
-        pairs /= np.linalg.norm(pairs, axis=1, keepdims=True) + 1e-6
+        pairs = unit_rows(pairs, softening=1e-6)
         change += 1 - (pairs[:-2] * pairs[2:]).sum(axis=1)
     return change
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from indexer.analysis.pitch import fold_octaves
-from indexer.analysis.results import Floats, Times
-from indexer.analysis.spectra import FRAME_RATE_HZ, MEL_BANDS
+from indexer.analysis.dsp.pitch import fold_octaves
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, MEL_BANDS
+from indexer.analysis.values.results import Floats, Times
 
 STEP_RATE_HZ = FRAME_RATE_HZ / 2
 STEPS_PER_PITCH_FRAME = 4

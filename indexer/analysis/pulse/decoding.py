@@ -5,10 +5,10 @@ from numba import njit
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ
 from indexer.analysis.pulse.cues import STEP_RATE_HZ
 from indexer.analysis.pulse.network import STEPS_PER_TEMPO_ROW, TEMPO_CLASSES_BPM, Activations
-from indexer.analysis.results import Floats, Times
-from indexer.analysis.spectra import FRAME_RATE_HZ
+from indexer.analysis.values.results import Floats, Times
 
 # From 235 down to 48 BPM.
 _PERIODS_FRAMES = np.arange(22, 109)

@@ -2,11 +2,11 @@
 
 import librosa
 
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, HOP, SAMPLE_RATE, Spectra
 from indexer.analysis.pulse.bars import find_bars
 from indexer.analysis.pulse.onsets import FEWEST_BEATS, count_onsets, onset_strength, playing_frames
 from indexer.analysis.pulse.tempo import estimate_tempo_bpm, tempo_of_beats_bpm
-from indexer.analysis.results import Pulse
-from indexer.analysis.spectra import FRAME_RATE_HZ, HOP, SAMPLE_RATE, Spectra
+from indexer.analysis.values.results import Pulse
 
 _TIGHTNESS = 200.0
 

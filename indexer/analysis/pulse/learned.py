@@ -3,13 +3,13 @@
 import numpy as np
 
 from indexer import trained
-from indexer.analysis.held_notes import holds_notes
+from indexer.analysis.dsp.held_notes import holds_notes
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.pulse.decoding import at_beats, count_bars, follow_beats
 from indexer.analysis.pulse.network import Activations, activate
 from indexer.analysis.pulse.onsets import FEWEST_BEATS, count_onsets, onset_strength, playing_frames
 from indexer.analysis.pulse.tempo import estimate_tempo_bpm, tempo_of_beats_bpm
-from indexer.analysis.results import Pulse, Times
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.values.results import Pulse, Times
 
 MODEL = "pulse_network"
 _FEWEST_BEATS_FOR_BARS = 8

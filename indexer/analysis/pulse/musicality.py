@@ -1,8 +1,8 @@
 """Whether a track is music at all, so that speech and noise get no key, chords or moods."""
 
-from indexer.analysis.held_notes import holds_notes
+from indexer.analysis.dsp.held_notes import holds_notes
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.pulse.learned import track_pulse
-from indexer.analysis.spectra import Spectra
 
 
 def is_music(spectra: Spectra) -> bool:

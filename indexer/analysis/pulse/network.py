@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexer.analysis.framing import chunks, widened
+from indexer.analysis.dsp.framing import chunks, widened
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.pulse.cues import STEPS_PER_PITCH_FRAME, cues_of
-from indexer.analysis.results import Floats
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.values.results import Floats
 
 DILATIONS = (1, 2, 4, 8, 16, 32, 64, 3, 11, 23, 45)
 TEMPO_CLASSES_BPM = np.geomspace(45, 240, 22)

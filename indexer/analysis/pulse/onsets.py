@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from indexer.analysis.framing import chunks, widened
-from indexer.analysis.results import Floats
-from indexer.analysis.spectra import FRAME_RATE_HZ, MEL_BANDS, Spectra
+from indexer.analysis.dsp.framing import chunks, widened
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, MEL_BANDS, Spectra
+from indexer.analysis.values.results import Floats
 
 # Changes further below the track's level than this are hiss and codec artefacts.
 _FLOOR_DB = -60.0

@@ -4,9 +4,9 @@ import numpy as np
 import scipy.fft
 from scipy.ndimage import uniform_filter1d
 
-from indexer.analysis.framing import chunks
-from indexer.analysis.results import Floats, Times
-from indexer.analysis.spectra import FRAME_RATE_HZ
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ
+from indexer.analysis.values.results import Floats, Times
 
 _CANDIDATES_BPM = np.geomspace(40, 240, 600)
 _USUAL_BPM, _SPREAD_OCTAVES = 120.0, 0.9

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.form.sections import Form
 from indexer.analysis.refrain.fujikawa import find_episodes
 from indexer.analysis.refrain.preview import SHORTEST_S, choose_preview
-from indexer.analysis.results import Pulse, Refrain, Section, Span, Times
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.values.results import Pulse, Refrain, Section, Span, Times
 
 _LEAST_CHANCE = 0.2
 # Against the likeliest section, since in many songs nothing is as plain a chorus as in the training songs.

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.pitch import PITCH_RATE_HZ, fold_octaves
-from indexer.analysis.results import Floats, Pulse, Span, Times
-from indexer.analysis.spectra import FRAME_RATE_HZ, Spectra
-from indexer.analysis.texture import beat_edges
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ, fold_octaves
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, Spectra
+from indexer.analysis.pulse.grid import beat_edges
+from indexer.analysis.values.results import Floats, Pulse, Span, Times
 
 Events = NDArray[np.int8]
 NO_EVENT = -1

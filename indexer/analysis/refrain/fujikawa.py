@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.refrain.episodes import Integers, mine_episodes, minimal_occurrences
 from indexer.analysis.refrain.events import SLOTS_PER_BEAT, Events, Slots, measure_slots, onset_events
 from indexer.analysis.refrain.preview import choose_preview
 from indexer.analysis.refrain.repeats import find_repeats
-from indexer.analysis.results import Episode, Pulse, Refrain, Span
-from indexer.analysis.spectra import Spectra
+from indexer.analysis.values.results import Episode, Pulse, Refrain, Span
 
 WINDOW, LEAST_WINDOWS, MOST_WINDOWS = 16, 16, 32
 BEST_EPISODES = 10

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from indexer.analysis.results import Pulse, Span
+from indexer.analysis.values.results import Pulse, Span
 
 SHORTEST_S, LONGEST_S = 15.0, 30.0
 # Keeps a preview's length within its limits once its times are rounded to milliseconds.

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from indexer.analysis.dsp.vectors import unit_rows
 from indexer.analysis.refrain.events import SLOTS_PER_BEAT, Slots
-from indexer.analysis.results import Floats, Span
+from indexer.analysis.values.results import Floats, Span
 
 _LEAST_CORRELATION = 0.35
 # Against the best repeat's correlation: where the refrain returns exactly, a loose likeness is something else.
@@ -27,7 +28,7 @@ _LARGEST_SHARE = 0.9
 def find_repeats(slots: Slots, start: int, length: int) -> tuple[Span, ...]:
     """The passage around `length` slots from `start` and its repeats in any key, in order; none if it never returns."""
     chroma = np.sqrt(slots.chroma)
-    chroma /= np.linalg.norm(chroma, axis=1, keepdims=True) + np.float32(1e-9)
+    chroma = unit_rows(chroma, softening=1e-9)
     copies = _find_copies(chroma, start, length)
     if not copies:
         return ()
@@ -88,7 +89,7 @@ def _extent(slots: Slots, chroma: Floats, start: int, length: int, copies: dict[
     def changes(place: int) -> Floats:
         rows = chroma[np.clip(place + offsets, 0, len(chroma) - 1)]
         rows = rows - rows[inside].mean(axis=0)
-        return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-9)
+        return unit_rows(rows, softening=1e-9)
 
     passage = changes(start)
     agreement = np.mean([(changes(at) * np.roll(passage, up, axis=1)).sum(axis=1) for at, up in copies.items()], axis=0)

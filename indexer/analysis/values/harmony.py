@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-PITCH_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
-# The spellings most often seen on chord charts and key signatures.
-ROOT_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
+NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
+SCALES = {"major": (0, 2, 4, 5, 7, 9, 11), "minor": (0, 2, 3, 5, 7, 8, 10)}
+# The line of fifths, without the spellings that charts avoid, such as Cb and E#.
+FIFTHS = ("Gb", "Db", "Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#", "G#", "D#", "A#")
 NO_CHORD = "N"
 
 # Harte's shorthand: semitones above the root, and the triad that the quality extends.
@@ -26,7 +27,18 @@ BASS_DEGREES = ("1", "b2", "2", "b3", "3", "4", "b5", "5", "#5", "6", "b7", "7")
 
 def pitch_class(name: str) -> int:
     """Return 0 for C up to 11 for B, from a letter followed by any number of `#` or `b`."""
-    return (PITCH_NAMES.index(name[0].upper()) + name[1:].count("#") - name[1:].count("b")) % 12
+    letter = SCALES["major"]["CDEFGAB".index(name[0].upper())]
+    return (letter + name[1:].count("#") - name[1:].count("b")) % 12
+
+
+def _twelve_from(flattest: str) -> tuple[str, ...]:
+    """Any twelve neighbours on the line of fifths name each pitch class once."""
+    return tuple(sorted(FIFTHS[FIFTHS.index(flattest) :][:12], key=pitch_class))
+
+
+FLAT_NAMES, SHARP_NAMES = _twelve_from("Gb"), _twelve_from("F")
+# The spellings most often seen on chord charts and key signatures.
+ROOT_NAMES = _twelve_from("Ab")
 
 
 @dataclass(frozen=True)

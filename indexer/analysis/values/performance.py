@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.results import Floats, Span, Times
+from indexer.analysis.values.results import Floats, Span, Times
 
 FOLDED, UNHEARD = 0, -1
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.harmony import NO_CHORD, Chord, Key
+from indexer.analysis.values.harmony import NO_CHORD, Chord, Key
 
 Floats = NDArray[np.float32]
 Times = NDArray[np.float64]

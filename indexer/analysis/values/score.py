@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.results import Times
+from indexer.analysis.values.results import Times
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.performance import COURSE_STEP_S, Alignment
-from indexer.analysis.results import Floats, Times
-from indexer.analysis.score import Score
+from indexer.analysis.values.performance import COURSE_STEP_S, Alignment
+from indexer.analysis.values.results import Floats, Times
+from indexer.analysis.values.score import Score
 
 # docs/methods/differences.md derives these from the measured errors.
 TIMING_ERROR_S = 0.3

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from indexer.analysis.framing import Rows, StreamingStft
-from indexer.analysis.performance import COURSE_STEP_S, Alignment
-from indexer.analysis.results import Floats
+from indexer.analysis.dsp.framing import Rows, StreamingStft
+from indexer.analysis.values.performance import COURSE_STEP_S, Alignment
+from indexer.analysis.values.results import Floats
 
 SAMPLE_RATE = 22050
 # Below middle C, the two octaves above it, and the rest up to where old transfers hold only hiss.

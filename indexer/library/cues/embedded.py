@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
-from indexer.library.cue_files import tracks_in
-from indexer.library.cue_sheets import CueSheetError, CueTrack, parse_sheet
-from indexer.library.tag_blocks import id3v2_size
+from indexer.library.containers import id3v2_size
+from indexer.library.cues.files import tracks_in
+from indexer.library.cues.sheets import CueSheetError, CueTrack, parse_sheet
 
 _CUESHEET_BLOCK, _LAST_BLOCK = 5, 0x80
 _TRACK_COUNT_AT = 395

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 from pathlib import Path
 
-from indexer.library.cue_sheets import CueSheet, CueSheetError, CueTrack, read_sheet
+from indexer.library.cues.sheets import CueSheet, CueSheetError, CueTrack, read_sheet
 from indexer.library.encodings import readable_name
 
 

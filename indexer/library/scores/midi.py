@@ -11,11 +11,11 @@ import mido
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.results import Times
-from indexer.analysis.score import Score
+from indexer.analysis.values.results import Times
+from indexer.analysis.values.score import Score
 from indexer.library.encodings import decode_legacy
 from indexer.library.errors import UnreadableFileError, read_small_file
-from indexer.library.tags import tidy
+from models.text import tidy
 
 LARGEST_SCORE_BYTES = 4_000_000
 MOST_NOTES = 300_000

@@ -8,9 +8,11 @@ import io
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, BinaryIO, Literal
+from typing import BinaryIO, Literal
 
 from tinytag import TinyTag, TinyTagException
+
+from indexer.library.containers import Extract
 
 RawFields = dict[str, list[str | bytes]]
 
@@ -28,21 +30,14 @@ def read_raw_fields(path: Path, container_tags: Mapping[str, str]) -> list[RawFi
         id3v1 = file.read()
         if len(id3v1) < _ID3V1_SIZE or not id3v1.startswith(b"TAG"):
             id3v1 = b""
-        stretches = [*_id3_chunks(file), (0, size - len(id3v1))]
-        readings = [_tinytag_fields(io.BufferedReader(_Stretch(file, *stretch))) for stretch in stretches]
+        stretches = [*_id3_chunks(file), range(size - len(id3v1))]
+        readings = [_tinytag_fields(io.BufferedReader(Extract(file, [stretch]))) for stretch in stretches]
     if not id3v1:
         return [*readings, from_ffmpeg]
     # A blank tag's genre is 0, which happens to be the number of Blues.
     if not id3v1[3:].strip(b"\0 "):
         return [*readings, {name: values for name, values in from_ffmpeg.items() if values != ["Blues"]}]
     return [*readings, from_ffmpeg, _tinytag_fields(io.BytesIO(_EMPTY_ID3V2 + _without_leftovers(id3v1)))]
-
-
-def id3v2_size(header: bytes) -> int:
-    """The length of the ID3v2 tag that starts with these ten bytes, or 0 if they start none."""
-    if not header.startswith(b"ID3"):
-        return 0
-    return 10 + sum((byte & 0x7F) << shift for byte, shift in zip(header[6:10], (21, 14, 7, 0), strict=False))
 
 
 def _bytes_unless_unicode(text: str) -> str | bytes:
@@ -59,16 +54,16 @@ def _without_leftovers(id3v1: bytes) -> bytes:
     return b"TAG" + b"".join(fields) + id3v1[93:]
 
 
-def _id3_chunks(file: BinaryIO) -> list[tuple[int, int]]:
-    """The start and size of ID3 tags inside WAV, AIFF and DSF, where tinytag does not say which text is Latin-1."""
+def _id3_chunks(file: BinaryIO) -> list[range]:
+    """The ID3 tags inside WAV, AIFF and DSF, where tinytag does not say which text is Latin-1."""
     file.seek(0)
     header = file.read(28)
     if header.startswith(b"DSD "):
         start, size = int.from_bytes(header[20:], "little"), file.seek(0, os.SEEK_END)
-        return [(start, size - start)] if 0 < start < size else []
+        return [range(start, size)] if 0 < start < size else []
     if header.startswith((b"RIFF", b"FORM")):
         chunks = _chunks(file, "little" if header.startswith(b"RIFF") else "big")
-        return [(start, size) for name, start, size in chunks if name.lower() == b"id3 "]
+        return [range(start, start + size) for name, start, size in chunks if name.lower() == b"id3 "]
     return []
 
 
@@ -104,27 +99,3 @@ def _read_as(file: BinaryIO, encoding: str) -> dict[str, list[str]]:
     except TinyTagException:
         return {}
     return {name: values for name, values in fields.items() if isinstance(values, list)}
-
-
-class _Stretch(io.RawIOBase):
-    """A stretch of a file as a file of its own, so that cover art in it can be skipped unread."""
-
-    def __init__(self, file: BinaryIO, start: int, size: int) -> None:
-        self._file, self._start, self._size, self._position = file, start, size, 0
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        self._position = max(0, offset + (0, self._position, self._size)[whence])
-        return self._position
-
-    def readinto(self, buffer: Any) -> int:
-        self._file.seek(self._start + self._position)
-        content = self._file.read(max(0, min(len(buffer), self._size - self._position)))
-        buffer[: len(content)] = content
-        self._position += len(content)
-        return len(content)

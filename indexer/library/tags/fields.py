@@ -1,16 +1,14 @@
 """A file's tags, tidied, with its name standing in where they are lacking."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from indexer.library.encodings import decode_legacy
-from indexer.library.tag_blocks import RawFields, read_raw_fields
-from indexer.library.tag_names import fields_from_names
-
-LONGEST_TAG = 1000
+from indexer.library.tags.blocks import RawFields, read_raw_fields
+from indexer.library.tags.names import fields_from_names
+from models.text import LONGEST_TAG, tidy
 
 # The names under which each field appears in ID3, Vorbis comments, MP4, ASF and APE tags, in letters and digits only.
 _NAMES = {
@@ -78,12 +76,6 @@ def tags_of(fields: Mapping[str, str]) -> Tags:
     disc, track = _position(text.pop("disc_number", None) or "", text.pop("track_number", None) or "")
     title = text.pop("title", None) or "Untitled"
     return Tags(title, year=int(year[1]) if year else None, disc_number=disc, track_number=track, **text)
-
-
-def tidy(text: str) -> str:
-    """One line of storable text."""
-    printable = re.sub("[\0-\x1f\x7f-\x9f\ufeff]", " ", text[:LONGEST_TAG])
-    return " ".join(unicodedata.normalize("NFC", re.sub("[\ud800-\udfff]", "\ufffd", printable)).split())
 
 
 def _by_plain_name(fields: RawFields) -> RawFields:

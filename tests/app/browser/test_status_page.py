@@ -1,4 +1,4 @@
-from indexer.report import Report, published
+from indexer.plan.report import Report, published
 from tests.browsing import visit, wait_for
 
 

@@ -3,8 +3,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from app.sheets.bars import fill_bars, into_sections
-from indexer.analysis.results import Span
+from app.chord_sheets.bars import fill_bars, into_sections
+from indexer.analysis.values.results import Span
 
 
 def spans(*edges_s):

@@ -2,11 +2,11 @@ from itertools import product
 
 import pytest
 
-from app.search.chord_names import KEYS
-from app.search.notation import read_chords
-from app.sheets.spelling import chord_degree, chord_name, harte_label
-from indexer.analysis.harmony import QUALITIES, Chord, Key
-from indexer.progressions import MINOR_DEGREES, colour_of, triad_number
+from app.chord_sheets.spelling import chord_degree, chord_name, harte_label
+from app.search.chords.names import KEYS
+from app.search.language.notation import read_chords
+from indexer.analysis.values.harmony import QUALITIES, Chord, Key
+from indexer.store.chord_codes import MINOR_DEGREES, colour_of, triad_number
 
 
 @pytest.mark.parametrize(

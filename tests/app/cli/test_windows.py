@@ -13,7 +13,7 @@ import pytest
 from app import cli
 from app.cli import wildcards
 from app.cli.serve import listening_sockets
-from indexer.settings import load_settings
+from indexer.plan.settings import load_settings
 from tests.libraries import exported, index, run, run_json, write_song
 
 MANAGE = Path(__file__).parents[3] / "manage.py"

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from app.search import search
-from indexer.analysis.harmony import pitch_class
-from indexer.analysis.results import MOODS
-from indexer.chord_index import index_progressions
+from indexer.analysis.values.harmony import pitch_class
+from indexer.analysis.values.results import MOODS
+from indexer.store.chord_index import index_progressions
 from models.tables import ChordSegment, MoodScores, RefrainOccurrence, SoundVector, Track, TrackText
 from models.text import fold
 

@@ -3,8 +3,8 @@ import re
 
 import pytest
 
+from app.search.language.parse import parse, without
 from app.search.ordering import ORDERS
-from app.search.parse import parse, without
 from app.web import create_app
 from tests.libraries import exported, index, write_song
 

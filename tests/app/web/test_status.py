@@ -16,7 +16,8 @@ from tests.systems import WINDOWS
 STALLED_RUN = """
 import sys, time
 from pathlib import Path
-from indexer.report import Report, published
+from indexer.plan.report import Report
+from indexer.plan.report import published
 with published(Report("Listening", 3, 8), Path(sys.argv[1])):
     print(flush=True)
     time.sleep(60)

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from sqlalchemy import insert, select
 
+from app.comparison.listing import find_works
 from app.web import create_app
 from app.web.background import stop_background
-from app.works.listing import find_works
 from indexer.demo import quartet
-from indexer.library.midi import LARGEST_SCORE_BYTES
+from indexer.library.scores.midi import LARGEST_SCORE_BYTES
 from models.tables import Recording, ScoreFile, Work
 from tests.libraries import run_json
 

@@ -3,10 +3,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from indexer.analysis.spectra import SAMPLE_RATE, spectra_of
+from indexer.analysis.dsp.spectra import SAMPLE_RATE, spectra_of
 from indexer.demo.composer import Part, compose
-from indexer.listening import run_stages
-from indexer.stages import STAGES, Recipe
+from indexer.plan.stages import STAGES, Recipe
+from indexer.workers.analyse_file import run_stages
 
 TIME_S = np.arange(20 * SAMPLE_RATE) / SAMPLE_RATE
 METHODS = {

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from indexer.analysis.harmony import Key
-from indexer.analysis.pitch import PITCH_RATE_HZ, fold_octaves
-from indexer.analysis.spectra import spectra_of
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ, fold_octaves
+from indexer.analysis.dsp.spectra import spectra_of
+from indexer.analysis.values.harmony import Key
 from indexer.demo.composer import Part, compose, parse_chord, render_progression
 from indexer.demo.styles import STYLES
 from indexer.demo.synth import SAMPLE_RATE

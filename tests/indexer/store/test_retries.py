@@ -3,10 +3,10 @@
 import av
 import pytest
 
-from indexer import retries
-from indexer.analysis import outline
-from indexer.faults import InstallationError
+from indexer.analysis.dsp import outline
 from indexer.library import probe
+from indexer.store import retries
+from indexer.workers.faults import InstallationError
 from tests.libraries import exported, index, run, run_json
 from tests.tagging import write_clip
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from app.web import create_app
-from indexer import listening
+from indexer.workers import analyse_file
 from tests.libraries import exported, index, run, run_json, write_song
 from tests.systems import BYTE_NAMES, WINDOWS, needs_symlinks, not_on_windows
 
@@ -175,7 +175,7 @@ def test_only_prune_forgets_and_an_id_is_never_reused(catalogue, music, three):
 
 
 def test_a_file_still_being_copied_is_picked_up_next_time(catalogue, music, monkeypatch):
-    def finish_copying(*arguments, decoder=listening.Decoder):
+    def finish_copying(*arguments, decoder=analyse_file.Decoder):
         path.write_bytes(whole)
         return decoder(*arguments)
 
@@ -183,7 +183,7 @@ def test_a_file_still_being_copied_is_picked_up_next_time(catalogue, music, monk
     whole = path.read_bytes()
     path.write_bytes(whole[: len(whole) // 2])
     with monkeypatch.context() as patch:
-        patch.setattr(listening, "Decoder", finish_copying)
+        patch.setattr("indexer.workers.analyse_file.Decoder", finish_copying)
         report = index(catalogue, music)
     assert (report.analysed, report.failed, list(report.warnings)) == (0, {}, [str(path)])
     assert (index(catalogue, music).analysed, exported()[0]["duration_s"]) == (1, 17)

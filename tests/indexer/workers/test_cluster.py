@@ -6,10 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from indexer import cluster
-from indexer.cluster import ClusterExecutor
-from indexer.executors import Call, ClusterError, Failed, in_order
 from indexer.pipeline import index_library
+from indexer.plan.jobs import Failed
+from indexer.workers import cluster
+from indexer.workers.cluster import ClusterExecutor
+from indexer.workers.executors import Call, ClusterError, in_order
 from tests.libraries import exported, run, run_json, write_song
 from tests.servers import SCHEDULER, needs_dask
 

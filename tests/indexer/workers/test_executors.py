@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from indexer.executors import in_threads
+from indexer.workers.executors import in_threads
 
 
 def test_threads_work_together_and_keep_the_order():

@@ -14,15 +14,15 @@ import pytest
 from sqlalchemy import event, text
 
 from app.search import search
-from indexer.executors import Call
 from indexer.pipeline import index_library, sole_indexer
-from indexer.processes import LocalExecutor
+from indexer.workers.executors import Call
+from indexer.workers.local import LocalExecutor
 from models.catalogue import open_catalogue
 from models.errors import CatalogueError
 from tests.libraries import exported, index, run, run_json, write_song
 from tests.systems import WINDOWS, press_ctrl_c, start_apart
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 ODD_HOME = "音楽 é#%" if WINDOWS else "音楽 é?#%"
 
 

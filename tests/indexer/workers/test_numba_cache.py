@@ -8,7 +8,7 @@ from pathlib import Path
 import platformdirs
 import pytest
 
-from indexer.compiling import cache_folder
+from indexer.workers.numba_cache import cache_folder
 from models.catalogue import open_catalogue
 
 # Like librosa's loops, `doubled` is cached as a kernel and a wrapper that must come from one compilation.
@@ -28,7 +28,8 @@ import sys
 {imports}
 import numba, numpy
 from numba.core import caching
-from filelock import FileLock, Timeout
+from filelock import FileLock
+from filelock import Timeout
 
 save, unlocked = caching.IndexDataCacheFile.save, []
 
@@ -53,7 +54,7 @@ print("loaded" if loops.tripled.stats.cache_hits else "compiled")
 @pytest.fixture
 def start(tmp_path):
     (tmp_path / "loops.py").write_text(LOOPS)
-    paths = os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])])
+    paths = os.pathsep.join([str(Path(__file__).parents[3]), *filter(None, [os.environ.get("PYTHONPATH")])])
 
     def started(number=0, imports="import indexer", script=USER, **variables):
         return subprocess.Popen(
@@ -106,8 +107,9 @@ def test_a_damaged_cache_is_built_again(start, tmp_path, pattern, damage):
 
 def test_another_processor_warms_up_for_itself(start):
     script = (
-        "from indexer import rehearsals, stages; rehearsals.rehearse = lambda _: print('rehearsed');"
-        "rehearsals.warm_up(stages.Recipe.default())"
+        "from indexer.plan import stages; from indexer.workers import warm_up;"
+        "warm_up.rehearse = lambda _: print('rehearsed');"
+        "warm_up.warm_up(stages.Recipe.default())"
     )
     answers = [said(start(script=script, **cpu)) for cpu in ({}, {}, {"NUMBA_CPU_NAME": "generic"})]
     assert answers == ["rehearsed", "", "rehearsed"]

@@ -13,7 +13,8 @@ from indexer.demo.files import write_audio
 PRELUDE = """
 import json, sys
 from pathlib import Path
-from indexer import rehearsals, worker
+from indexer.workers import warm_up
+from indexer.workers import startup
 
 def kernels():
     modules = [module for name, module in sys.modules.items() if name.startswith("indexer.")]
@@ -22,17 +23,20 @@ def kernels():
 
 """
 WORKER = """
-from indexer.jobs import FileJob, TrackJob
-from indexer.library.probe import ProbeRequest, probe_file
-from indexer.stages import Recipe
+from indexer.plan.jobs import FileJob
+from indexer.plan.jobs import TrackJob
+from indexer.library.probe import ProbeRequest
+from indexer.library.probe import probe_file
+from indexer.plan.stages import Recipe
 
 recipe, path = Recipe.default(), Path(sys.argv[1])
-rehearsals.rehearse(recipe)
+warm_up.rehearse(recipe)
 rehearsed = kernels()
 tracks = (TrackJob(probe_file(ProbeRequest(path)).parts[0], frozenset(recipe.methods), None),)
-(analysis,) = worker.run("indexer.listening:analyse_file", FileJob(path, "", 0, recipe, tracks))
+(analysis,) = startup.run("indexer.workers.analyse_file:analyse_file", FileJob(path, "", 0, recipe, tracks))
 used = kernels()
-from indexer.works.matching_jobs import MatchJob, confirm_candidates
+from indexer.works.match_job import MatchJob
+from indexer.works.match_job import confirm_candidates
 sketch = analysis.outcomes["sketch"].result
 assert confirm_candidates(MatchJob(1, sketch, {2: sketch}, {}))
 assert {outcome.status for outcome in analysis.outcomes.values()} == {"done"}
@@ -42,7 +46,7 @@ print(json.dumps({"modules": list(sys.modules), "rehearsed": rehearsed, "used": 
 
 def printed_by(script, *arguments):
     command = [sys.executable, "-c", script, *arguments]
-    return json.loads(subprocess.check_output(command, cwd=Path(__file__).parents[2]))
+    return json.loads(subprocess.check_output(command, cwd=Path(__file__).parents[3]))
 
 
 @pytest.fixture(scope="module")

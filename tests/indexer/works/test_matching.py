@@ -3,7 +3,7 @@ import pytest
 from sqlalchemy import delete, insert, select, update
 
 from indexer.demo.files import write_audio
-from indexer.report import Report
+from indexer.plan.report import Report
 from indexer.works import matching
 from indexer.works.matching import match_new
 from models.passage_index import open_passage_index

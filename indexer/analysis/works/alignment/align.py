@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from indexer.analysis.alignment.confidence import confidence
-from indexer.analysis.alignment.features import RATE_HZ, AlignmentFeatures
-from indexer.analysis.alignment.passages import find_passages
-from indexer.analysis.alignment.refine import refine
-from indexer.analysis.performance import Alignment
-from indexer.analysis.results import Span, Times
+from indexer.analysis.values.performance import Alignment
+from indexer.analysis.values.results import Span, Times
+from indexer.analysis.works.alignment.confidence import confidence
+from indexer.analysis.works.alignment.features import RATE_HZ, AlignmentFeatures
+from indexer.analysis.works.alignment.passages import find_passages
+from indexer.analysis.works.alignment.refine import refine
 
 _POINT_STEP_S = 0.05
 _SHORTEST_GAP_S = 3.0

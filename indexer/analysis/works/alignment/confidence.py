@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import expit
 
-from indexer.analysis.alignment.features import RATE_HZ, AlignmentFeatures
-from indexer.analysis.alignment.passages import Passages, contours
-from indexer.analysis.alignment.warping import Cells
+from indexer.analysis.works.alignment.features import RATE_HZ, AlignmentFeatures
+from indexer.analysis.works.alignment.passages import Passages, contours
+from indexer.analysis.works.alignment.warping import Cells
 
 _CONTEXT_FRAMES = 2 * RATE_HZ
 _LEAD_WEIGHT, _UNMATCHED_WEIGHT = 0.4, 0.1

@@ -8,10 +8,11 @@ import soxr
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from indexer.analysis.framing import Rows, StreamingStft, chunks
-from indexer.analysis.pitch import BINS_PER_NOTE, LOWEST_NOTE, NOTES, fold_octaves, pitch_filters
-from indexer.analysis.results import Floats
-from indexer.analysis.score import Score
+from indexer.analysis.dsp.framing import Rows, StreamingStft, chunks
+from indexer.analysis.dsp.pitch import BINS_PER_NOTE, LOWEST_NOTE, NOTES, fold_octaves, pitch_filters
+from indexer.analysis.dsp.vectors import unit_rows
+from indexer.analysis.values.results import Floats
+from indexer.analysis.values.score import Score
 
 SAMPLE_RATE = 22050
 RATE_HZ = 50
@@ -87,11 +88,6 @@ def _struck_spectra() -> Floats:
     above = notes - np.arange(128)[:, None]
     spectra = sum(weight * np.exp(-(((above - step) / widths) ** 2)) for step, weight in _PARTIALS)
     return np.asarray(spectra, np.float32)
-
-
-def unit_rows(rows: Floats, floor: float = 1e-9) -> Floats:
-    """Rows of length one; those shorter than `floor` are only divided by it."""
-    return (rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), floor)).astype(np.float32)
 
 
 class _Spectrogram:

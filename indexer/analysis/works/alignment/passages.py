@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from indexer.analysis.alignment.features import RATE_HZ, AlignmentFeatures, unit_rows
-from indexer.analysis.alignment.warping import Cells, best_chain
-from indexer.analysis.results import Floats
+from indexer.analysis.dsp.vectors import unit_rows
+from indexer.analysis.values.results import Floats
+from indexer.analysis.works.alignment.features import RATE_HZ, AlignmentFeatures
+from indexer.analysis.works.alignment.warping import Cells, best_chain
 
 _SURVEY_STEP_S, _SURVEY_CELLS = 0.5, 4e6
 _STEP_S, _CELLS = 0.2, 40e6

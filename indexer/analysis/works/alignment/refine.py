@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
-from indexer.analysis.alignment.features import RATE_HZ, AlignmentFeatures
-from indexer.analysis.alignment.warping import Cells, warp_in_band
-from indexer.analysis.framing import chunks
-from indexer.analysis.pitch import LOWEST_NOTE, NOTES, fold_octaves
-from indexer.analysis.results import Floats, Times
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.dsp.pitch import LOWEST_NOTE, NOTES, fold_octaves
+from indexer.analysis.values.results import Floats, Times
+from indexer.analysis.works.alignment.features import RATE_HZ, AlignmentFeatures
+from indexer.analysis.works.alignment.warping import Cells, warp_in_band
 
 # For each pass, in seconds: how much the guide is smoothed, and how far the path may stray from it.
 _PASSES = ((3.0, 6.0), (1.0, 2.0))

@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 
 Cells = NDArray[np.int64]
 """(steps, 2): a row and a column for each step of a path."""

@@ -3,12 +3,12 @@
 import numpy as np
 import scipy.fft
 
-from indexer.analysis.balance.fitting import BIN_HZ, BINS, fit_recording
-from indexer.analysis.balance.melodies import Notes, with_doublings
-from indexer.analysis.framing import chunks
-from indexer.analysis.performance import Alignment
-from indexer.analysis.results import Floats
-from indexer.analysis.score import Score
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.values.performance import Alignment
+from indexer.analysis.values.results import Floats
+from indexer.analysis.values.score import Score
+from indexer.analysis.works.balance.fitting import BIN_HZ, BINS, fit_recording
+from indexer.analysis.works.balance.melodies import Notes, with_doublings
 
 _OVERLAP = 4
 _HIGHEST_PEAK = 0.98

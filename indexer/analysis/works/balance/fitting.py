@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from indexer.analysis.balance.mixture import Doubles, Integers, Priors, fit_frames
-from indexer.analysis.performance import Alignment
-from indexer.analysis.results import Floats, Span, Times
-from indexer.analysis.score import Score
+from indexer.analysis.values.performance import Alignment
+from indexer.analysis.values.results import Floats, Span, Times
+from indexer.analysis.values.score import Score
+from indexer.analysis.works.balance.mixture import Doubles, Integers, Priors, fit_frames
 
 SAMPLE_RATE, WINDOW = 22050, 2048
 BIN_HZ = SAMPLE_RATE / WINDOW

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from indexer.analysis.balance.fitting import SAMPLE_RATE, WINDOW, FittedFrames, fit_recording
-from indexer.analysis.balance.melodies import folded_notes
-from indexer.analysis.balance.mixture import Doubles, Integers
-from indexer.analysis.framing import StreamingStft, chunks
-from indexer.analysis.performance import COURSE_STEP_S, FOLDED, UNHEARD, Alignment, Balance
-from indexer.analysis.results import Floats
-from indexer.analysis.score import Score
+from indexer.analysis.dsp.framing import StreamingStft, chunks
+from indexer.analysis.values.performance import COURSE_STEP_S, FOLDED, UNHEARD, Alignment, Balance
+from indexer.analysis.values.results import Floats
+from indexer.analysis.values.score import Score
+from indexer.analysis.works.balance.fitting import SAMPLE_RATE, WINDOW, FittedFrames, fit_recording
+from indexer.analysis.works.balance.melodies import folded_notes
+from indexer.analysis.works.balance.mixture import Doubles, Integers
 
 _HOP = 1024
 _PITCH_CLASSES = 12

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.performance import FOLDED, UNHEARD
-from indexer.analysis.score import Score
+from indexer.analysis.values.performance import FOLDED, UNHEARD
+from indexer.analysis.values.score import Score
 
 Notes = NDArray[np.int64]
 Ranks = NDArray[np.int64]

@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.results import Floats
+from indexer.analysis.values.results import Floats
 
 Doubles = NDArray[np.float64]
 Integers = NDArray[np.int64]

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
-from indexer.analysis.balance.melodies import Notes
-from indexer.analysis.score import Score
+from indexer.analysis.values.score import Score
+from indexer.analysis.works.balance.melodies import Notes
 
 THRESHOLD_SD = 4.0
 _STEP_S = 0.025

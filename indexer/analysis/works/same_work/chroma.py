@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.pitch import PITCH_RATE_HZ
-from indexer.analysis.results import Floats, Times
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
+from indexer.analysis.dsp.vectors import unit_rows
+from indexer.analysis.values.results import Floats, Times
 
 FRAME_HOP = 3
 FRAME_RATE_HZ = PITCH_RATE_HZ / FRAME_HOP
@@ -23,7 +24,7 @@ def unpack(packed: NDArray[np.uint8]) -> Floats:
     """(frames, 12) with no mean and unit length, or zero where nothing sounds."""
     chroma = np.hstack([packed >> 4, packed & 15]).astype(np.float32)
     chroma -= chroma.mean(axis=1, keepdims=True)
-    return chroma / (np.linalg.norm(chroma, axis=1, keepdims=True) + np.float32(1e-6))
+    return unit_rows(chroma, softening=1e-6)
 
 
 def sounding(chroma: Floats) -> NDArray[np.bool_]:
@@ -53,4 +54,4 @@ def stretched(frames: Floats, stretch: float) -> Floats:
 def changes(chroma: Floats) -> Floats:
     """How each frame differs from its surroundings, at nearly unit length. Sharing a key then counts for nothing."""
     change = (chroma - averaged(chroma, _SURROUNDINGS_S * FRAME_RATE_HZ)) * sounding(chroma)[:, None]
-    return change / np.maximum(np.linalg.norm(change, axis=1, keepdims=True), np.float32(_SMALL_CHANGE))
+    return unit_rows(change, floor=_SMALL_CHANGE)

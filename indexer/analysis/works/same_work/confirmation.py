@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.matching.chroma import FRAME_RATE_HZ, averaged, changes, sounding, stretched, unpack
-from indexer.analysis.matching.copies import are_copies
-from indexer.analysis.matching.sketch import SCORE_STRETCHES
-from indexer.analysis.matching.tracing import trace
-from indexer.analysis.results import Agreement, Floats, Sketch
+from indexer.analysis.dsp.vectors import unit_rows
+from indexer.analysis.values.results import Agreement, Floats, Sketch
+from indexer.analysis.works.same_work.chroma import FRAME_RATE_HZ, averaged, changes, sounding, stretched, unpack
+from indexer.analysis.works.same_work.copies import are_copies
+from indexer.analysis.works.same_work.sketch import SCORE_STRETCHES
+from indexer.analysis.works.same_work.tracing import trace
 
 _JUMP = 5.0
 _LEAST_COVERAGE = 0.5
@@ -97,7 +98,7 @@ def _key_and_tempo(chroma: Floats, other: Floats, stretches: tuple[float, ...]) 
 
 def _halved(chroma: Floats) -> Floats:
     moves = averaged(changes(chroma), 2.5, 2)
-    return moves / np.maximum(np.linalg.norm(moves, axis=1, keepdims=True), np.float32(0.3))
+    return unit_rows(moves, floor=0.3)
 
 
 def _coverage(chroma: Floats, path: NDArray[np.int64]) -> float:
@@ -119,7 +120,7 @@ def _distinct_s(moves: Floats) -> float:
         return 0.0
     figures = np.lib.stride_tricks.sliding_window_view(averaged(moves, 2)[:_MOST_FIGURES], _FIGURE_FRAMES, axis=0)
     figures = figures.reshape(len(figures), -1)
-    figures = figures / (np.linalg.norm(figures, axis=1, keepdims=True) + np.float32(1e-6))
+    figures = unit_rows(figures, softening=1e-6)
     alike = figures @ figures.T > _SAME_FIGURE
     occurrences = alike[:, 0] + (alike[:, 1:] & ~alike[:, :-1]).sum(axis=1)
     return float((1 / np.maximum(occurrences, 1)).mean() * len(moves) / FRAME_RATE_HZ)

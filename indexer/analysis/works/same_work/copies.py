@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from indexer.analysis.matching.chroma import FRAME_RATE_HZ, averaged, changes, unpack
-from indexer.analysis.matching.sketch import BAND_STEPS_PER_DB
-from indexer.analysis.results import Sketch
+from indexer.analysis.values.results import Sketch
+from indexer.analysis.works.same_work.chroma import FRAME_RATE_HZ, averaged, changes, unpack
+from indexer.analysis.works.same_work.sketch import BAND_STEPS_PER_DB
 
 # A fade sinks below the threshold of silence sooner in one master than in another.
 _SLACK_S, _SLACK_SHARE = 2.0, 0.04

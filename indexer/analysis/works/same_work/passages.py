@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.matching.chroma import FRAME_RATE_HZ, changes, stretched, sums_until
-from indexer.analysis.results import Floats, Times
+from indexer.analysis.values.results import Floats, Times
+from indexer.analysis.works.same_work.chroma import FRAME_RATE_HZ, changes, stretched, sums_until
 
 Codes = NDArray[np.uint8]
 

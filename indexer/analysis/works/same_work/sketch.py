@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.framing import chunks
-from indexer.analysis.matching.chroma import FRAME_HOP, FRAME_RATE_HZ, pack, sounding, unpack
-from indexer.analysis.matching.passages import index_codes
-from indexer.analysis.pitch import LOWEST_NOTE, NOTES, PitchSpectrum, fold_octaves
-from indexer.analysis.results import Floats, Sketch
-from indexer.analysis.score import Score
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.dsp.pitch import LOWEST_NOTE, NOTES, PitchSpectrum, fold_octaves
+from indexer.analysis.values.results import Floats, Sketch
+from indexer.analysis.values.score import Score
+from indexer.analysis.works.same_work.chroma import FRAME_HOP, FRAME_RATE_HZ, pack, sounding, unpack
+from indexer.analysis.works.same_work.passages import index_codes
 
 if TYPE_CHECKING:
-    from indexer.analysis.spectra import Spectra
+    from indexer.analysis.dsp.spectra import Spectra
 
 SHORTEST_S = 10.0
 BANDS, BAND_HOP, BAND_STEPS_PER_DB = 12, 4, 4

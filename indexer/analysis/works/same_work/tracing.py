@@ -4,8 +4,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.framing import chunks
-from indexer.analysis.results import Floats
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.values.results import Floats
 
 _MOST_CELLS = 8_000_000
 # What a frame must beat to be worth matching, and the price of a step that is off the diagonal.

@@ -3,13 +3,14 @@ import time
 
 import pytest
 
-from app.search import chord_survey, chord_text, search
-from app.search.chord_names import KEYS, name_of, numeral_of
-from app.search.notation import read_chords
+from app.search import search
+from app.search.chords import survey
+from app.search.chords.names import KEYS, name_of, numeral_of
+from app.search.language.notation import read_chords
 from app.web import create_app
-from indexer.analysis.harmony import ROOT_NAMES
-from indexer.chord_index import index_progressions
-from indexer.progressions import TRIADS
+from indexer.analysis.values.harmony import ROOT_NAMES
+from indexer.store.chord_codes import TRIADS
+from indexer.store.chord_index import index_progressions
 from models.catalogue import open_catalogue
 from models.tables import Track
 
@@ -51,7 +52,7 @@ def test_counts_fold_copies_and_follow_the_catalogue(catalogue, client, add):
 
 @pytest.mark.parametrize(("refrain", "recordings_per_part"), [(0, 4096), (1, 4096), (0, 3)])
 def test_each_count_is_what_the_search_then_finds(catalogue, client, add, monkeypatch, refrain, recordings_per_part):
-    monkeypatch.setattr(chord_text, "_RECORDINGS_PER_PART", recordings_per_part)
+    monkeypatch.setattr("app.search.chords.text._RECORDINGS_PER_PART", recordings_per_part)
     chance = random.Random(1)
     pool = [(0, "maj"), (7, "maj"), (9, "min"), (8, "maj"), (9, "maj")]
     for number in range(24):
@@ -88,9 +89,9 @@ def test_a_large_library_answers_from_its_file_and_then_catches_up(catalogue, ad
     def restarted():
         return create_app(open_catalogue()).test_client()
 
-    monkeypatch.setattr(chord_survey, "_MOST_CHORDS_AWAITED", 0)
+    monkeypatch.setattr("app.search.chords.survey._MOST_CHORDS_AWAITED", 0)
     add("first", chords="C G F")
-    chord_survey.refresh_surveys(catalogue, 1)
+    survey.refresh_surveys(catalogue, 1)
     add("second", chords="C G A:min")
     client = restarted()
     assert following(client, "C G") == {"F": 1}
@@ -104,10 +105,10 @@ def test_a_large_library_answers_from_its_file_and_then_catches_up(catalogue, ad
 
 @pytest.mark.parametrize(("changed_tracks", "is_renewed"), [(0, False), (1, True)])
 def test_index_renews_a_file_only_after_a_large_change(catalogue, add, monkeypatch, changed_tracks, is_renewed):
-    monkeypatch.setattr(chord_survey, "_MOST_CHORDS_AWAITED", 0)
+    monkeypatch.setattr("app.search.chords.survey._MOST_CHORDS_AWAITED", 0)
     add("first", chords="C G F")
-    chord_survey.refresh_surveys(catalogue, 0)
+    survey.refresh_surveys(catalogue, 0)
     before = (catalogue.home / "chord-survey-1.npz").read_bytes()
     add("second", chords="C G A:min")
-    chord_survey.refresh_surveys(catalogue, changed_tracks)
+    survey.refresh_surveys(catalogue, changed_tracks)
     assert ((catalogue.home / "chord-survey-1.npz").read_bytes() != before) == is_renewed

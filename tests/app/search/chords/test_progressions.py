@@ -3,8 +3,8 @@ import random
 import pytest
 
 from app.search import search
-from indexer.analysis.harmony import ROOT_NAMES
-from indexer.chord_index import index_progressions
+from indexer.analysis.values.harmony import ROOT_NAMES
+from indexer.store.chord_index import index_progressions
 from models.tables import Track
 
 

@@ -1,9 +1,9 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.search.notation import NotationError, read_chords
-from indexer.analysis.harmony import PITCH_NAMES, QUALITIES, ROOT_NAMES
-from indexer.progressions import triad_number
+from app.search.language.notation import NotationError, read_chords
+from indexer.analysis.values.harmony import QUALITIES, ROOT_NAMES, SHARP_NAMES
+from indexer.store.chord_codes import triad_number
 
 seeded = settings(derandomize=True, database=None, deadline=None)
 SUFFIXES = {"": "maj", "m": "min", "7": "7", "m7": "min7", "maj7": "maj7", "dim": "dim", "aug": "aug", "sus4": "sus4"}
@@ -12,7 +12,7 @@ progressions = st.lists(st.tuples(st.integers(0, 11), st.sampled_from(sorted(SUF
 
 @seeded
 @given(
-    progressions, st.sampled_from([PITCH_NAMES, ROOT_NAMES]), st.sampled_from([" ", "-", " - ", ", "]), st.booleans()
+    progressions, st.sampled_from([SHARP_NAMES, ROOT_NAMES]), st.sampled_from([" ", "-", " - ", ", "]), st.booleans()
 )
 def test_every_spelling_reads_as_its_triads_with_repeats_counted_once(chords, names, gap, typeset):
     roots = [names[root].replace("#", "♯").replace("b", "♭") if typeset else names[root] for root, _ in chords]

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from app.search.parse import parse
-from app.search.query import InKey, Mood, ParseError, QueryError, Range, Words, describe
+from app.search.language.parse import parse
+from app.search.language.query import InKey, Mood, ParseError, QueryError, Range, Words, describe
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,10 @@ import pytest
 
 from indexer.analysis.chords.decoding import decode, recognise_chords
 from indexer.analysis.chords.network import STEP_RATE_HZ, Hearing
-from indexer.analysis.harmony import QUALITIES, Chord
+from indexer.analysis.dsp.spectra import spectra_of
 from indexer.analysis.pulse.ellis import track_pulse
-from indexer.analysis.results import Pulse
-from indexer.analysis.spectra import spectra_of
+from indexer.analysis.values.harmony import QUALITIES, Chord
+from indexer.analysis.values.results import Pulse
 from indexer.demo.composer import Part, compose, render_progression
 from indexer.demo.synth import SAMPLE_RATE, Note, render
 from tests.indexer.analysis.chords.test_hiraga import AM, C, F, G, assert_tiles, play

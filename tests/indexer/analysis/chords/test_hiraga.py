@@ -6,12 +6,12 @@ import pytest
 from indexer import trained
 from indexer.analysis.chords.hiraga import recognise_chords
 from indexer.analysis.chords.templates import transposition
-from indexer.analysis.harmony import Chord
+from indexer.analysis.dsp.spectra import spectra_of
 from indexer.analysis.pulse.ellis import track_pulse
-from indexer.analysis.results import Pulse
-from indexer.analysis.spectra import spectra_of
+from indexer.analysis.values.harmony import Chord
+from indexer.analysis.values.results import Pulse
 from indexer.demo.synth import SAMPLE_RATE, Hit, Note, render
-from training.chord_bigram import OPENING, count_bigram, read_songs
+from training.chords.bigram import OPENING, count_bigram, read_songs
 
 C, G, AM, F = Chord(0, "maj"), Chord(7, "maj"), Chord(9, "min"), Chord(5, "maj")
 

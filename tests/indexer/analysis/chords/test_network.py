@@ -9,10 +9,10 @@ from indexer.analysis.chords.network import BINS, ROTATIONS, Hearing, features, 
 from indexer.analysis.chords.paths import best_runs
 from indexer.analysis.chords.repeats import share_between_repeats
 from indexer.analysis.chords.vocabulary import state_of
-from indexer.analysis.harmony import Chord
-from training.chord_band import play
-from training.chord_changes import count_changes
-from training.chord_labels import chord_of
+from indexer.analysis.values.harmony import Chord
+from training.chords.band import play
+from training.chords.changes import count_changes
+from training.chords.labels import chord_of
 
 
 def random_steps(count, seed=0):

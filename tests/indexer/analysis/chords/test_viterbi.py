@@ -6,8 +6,8 @@ import pytest
 from indexer.analysis.chords.lattice import bar_lattice, free_lattice
 from indexer.analysis.chords.templates import TRIADS, binary_templates
 from indexer.analysis.chords.viterbi import decode
-from indexer.analysis.pitch import PITCH_RATE_HZ
-from indexer.analysis.results import Pulse, Span
+from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
+from indexer.analysis.values.results import Pulse, Span
 
 
 def steady(beats_per_bar, beats_s):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from indexer.analysis.diagonals import sum_diagonals
+from indexer.analysis.dsp.diagonals import sum_diagonals
 
 
 @pytest.mark.parametrize("size", [1, 3, 16, 70])

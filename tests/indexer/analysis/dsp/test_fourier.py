@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from indexer import trained
-from indexer.analysis.fourier import FilterBank, spectral_shape
-from indexer.analysis.framing import StreamingStft, widened
+from indexer.analysis.dsp.fourier import FilterBank, spectral_shape
+from indexer.analysis.dsp.framing import StreamingStft, widened
 from training.mel_bands import mel_bands
 
 NOISE = np.random.default_rng(0).normal(0, 0.1, 150_000).astype(np.float32)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soxr
 
-from indexer.analysis.resampling import resampler
+from indexer.analysis.dsp.resampling import resampler
 
 CASES = [(44100, 10000), (22050, 4100)]
 

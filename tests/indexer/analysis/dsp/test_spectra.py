@@ -2,8 +2,8 @@ import librosa
 import numpy as np
 import pytest
 
-from indexer.analysis.framing import StreamingStft
-from indexer.analysis.spectra import SAMPLE_RATE, compute_spectra, spectra_of
+from indexer.analysis.dsp.framing import StreamingStft
+from indexer.analysis.dsp.spectra import SAMPLE_RATE, compute_spectra, spectra_of
 from indexer.demo.composer import render_progression
 from indexer.demo.synth import SAMPLE_RATE as SYNTH_RATE
 

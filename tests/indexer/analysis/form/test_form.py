@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from indexer.analysis.dsp.spectra import spectra_of
 from indexer.analysis.form.boundaries import SHORTEST_S, choose_boundaries, snap_to_bars
 from indexer.analysis.form.cues import gather_cues
 from indexer.analysis.form.network import DILATIONS, mark_steps
@@ -12,8 +13,7 @@ from indexer.analysis.form.repetition import ahead, compare_steps, find_returns
 from indexer.analysis.form.sections import find_form
 from indexer.analysis.form.steps import measure_steps, step_edges
 from indexer.analysis.refrain.choruses import find_refrain
-from indexer.analysis.results import Pulse, Span
-from indexer.analysis.spectra import spectra_of
+from indexer.analysis.values.results import Pulse, Span
 from indexer.demo.library import PIECES
 from indexer.trained import load
 

@@ -3,10 +3,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from indexer.analysis.dsp.spectra import spectra_of
 from indexer.analysis.form.sections import Form
 from indexer.analysis.grouping.phrases import find_grouping
-from indexer.analysis.results import Pulse, Section
-from indexer.analysis.spectra import spectra_of
+from indexer.analysis.values.results import Pulse, Section
 from indexer.demo.composer import Part, compose
 from tests.indexer.analysis.grouping.test_sawada import BEAT_S, EXPERIMENTS, RATE, nodes, note
 

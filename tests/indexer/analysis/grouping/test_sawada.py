@@ -3,10 +3,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from indexer.analysis.dsp.spectra import spectra_of
 from indexer.analysis.grouping.sawada import find_grouping
-from indexer.analysis.results import Pulse
-from indexer.analysis.spectra import spectra_of
-from indexer.analysis.texture import measure_texture
+from indexer.analysis.grouping.texture import measure_texture
+from indexer.analysis.values.results import Pulse
 
 RATE, BEAT_S = 22050, 0.5
 

@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from indexer.analysis.results import Pulse
-from indexer.analysis.spectra import IMAGE_RATE_HZ, spectra_of
-from indexer.analysis.texture import DIRECTIONS, beat_edges, beat_textures, measure_texture
+from indexer.analysis.dsp.spectra import IMAGE_RATE_HZ, spectra_of
+from indexer.analysis.grouping.texture import DIRECTIONS, beat_textures, measure_texture
+from indexer.analysis.pulse.grid import beat_edges
+from indexer.analysis.values.results import Pulse
 
 RATE = 22050
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from indexer.analysis.chords.hiraga import recognise_chords
-from indexer.analysis.harmony import Chord, Key
+from indexer.analysis.dsp.spectra import spectra_of
 from indexer.analysis.key.profiles import KEYS, chord_fits, estimate_key
-from indexer.analysis.results import ChordSegment
-from indexer.analysis.spectra import spectra_of
+from indexer.analysis.values.harmony import Chord, Key
+from indexer.analysis.values.results import ChordSegment
 from indexer.demo.synth import SAMPLE_RATE, Note, render
 
 PROGRESSIONS = {

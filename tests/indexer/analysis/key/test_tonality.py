@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from indexer.analysis.chords.decoding import recognise_chords
-from indexer.analysis.harmony import Key
+from indexer.analysis.dsp.spectra import spectra_of
 from indexer.analysis.key.tonality import find_tonality
-from indexer.analysis.results import Tonality
-from indexer.analysis.spectra import spectra_of
+from indexer.analysis.values.harmony import Key
+from indexer.analysis.values.results import Tonality
 from indexer.demo.composer import render_progression
 from indexer.demo.synth import SAMPLE_RATE, Note, render
 

@@ -3,8 +3,8 @@ import pytest
 import scipy.linalg
 import scipy.signal
 
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ
 from indexer.analysis.moods.rhythm import acfps, linear_prediction, lpc_cepstrum, psps, rlpc
-from indexer.analysis.spectra import FRAME_RATE_HZ
 
 TIME_S = np.arange(round(15 * FRAME_RATE_HZ)) / FRAME_RATE_HZ
 

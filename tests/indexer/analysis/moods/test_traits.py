@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from indexer import trained
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, SAMPLE_RATE, spectra_of
 from indexer.analysis.moods import kernel
 from indexer.analysis.moods.excerpts import describe_excerpts
 from indexer.analysis.moods.mode import harmony_traits
 from indexer.analysis.moods.motion import BANDS, modulation_spectrum, pulse_traits
 from indexer.analysis.moods.traits import describe_traits
-from indexer.analysis.results import MOODS
-from indexer.analysis.spectra import FRAME_RATE_HZ, SAMPLE_RATE, spectra_of
+from indexer.analysis.values.results import MOODS
 from indexer.demo.composer import Part, compose
 
 FRAMES = np.arange(1292)

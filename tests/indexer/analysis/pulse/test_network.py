@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from indexer import trained
+from indexer.analysis.dsp.spectra import spectra_of
 from indexer.analysis.pulse.cues import CUES, cues_of
 from indexer.analysis.pulse.learned import MODEL
 from indexer.analysis.pulse.network import DILATIONS, activate, forward
-from indexer.analysis.spectra import spectra_of
 from indexer.demo.library import PIECES
 from indexer.demo.synth import SAMPLE_RATE
 

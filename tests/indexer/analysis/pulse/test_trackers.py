@@ -2,9 +2,9 @@ import mir_eval
 import numpy as np
 import pytest
 
+from indexer.analysis.dsp.spectra import spectra_of
 from indexer.analysis.pulse import ellis, learned
 from indexer.analysis.pulse.tempo import tempo_of_beats_bpm
-from indexer.analysis.spectra import spectra_of
 from indexer.demo.library import PIECES
 from indexer.demo.synth import SAMPLE_RATE, Hit, Note, render
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from indexer.analysis.dsp.spectra import spectra_of
 from indexer.analysis.refrain.fujikawa import find_refrain
 from indexer.analysis.refrain.preview import choose_preview
-from indexer.analysis.results import Pulse, Span
-from indexer.analysis.spectra import spectra_of
+from indexer.analysis.values.results import Pulse, Span
 
 RATE, EIGHTH_S = 8000, 0.25
 

@@ -7,7 +7,7 @@ import pytest
 
 from app.web import create_app
 from indexer.demo.files import write_audio
-from indexer.library.cue_files import assign_sheets
+from indexer.library.cues.files import assign_sheets
 from indexer.library.decode import Decoder
 from indexer.library.probe import ProbeRequest, probe_file
 from tests.libraries import exported, index, run, song, write_song
@@ -38,7 +38,7 @@ def test_an_image_sounds_like_its_separate_tracks_and_is_decoded_once(catalogue,
             passes.append(self)
             return super().__iter__()
 
-    monkeypatch.setattr("indexer.listening.Decoder", CountingDecoder)
+    monkeypatch.setattr("indexer.workers.analyse_file.Decoder", CountingDecoder)
     index(catalogue, music)
     assert len(passes) == 2
     one, two, single = stored(catalogue, "duration_s", "key_tonic", "tempo_bpm")

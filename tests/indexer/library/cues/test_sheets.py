@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import pytest
 
-from indexer.library.cue_sheets import MOST_TRACKS, CueSheetError, parse_sheet, read_sheet
+from indexer.library.cues.sheets import MOST_TRACKS, CueSheetError, parse_sheet, read_sheet
 from tests.tagging import cue_text
 
 TITLES = ["Jóga", 'The 12" Mix', "TRACK 02 AUDIO", "REM", "0", "東京", "Кино", "a\\b", "It's; fine, too"]

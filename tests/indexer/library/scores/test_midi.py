@@ -2,7 +2,7 @@ import mido
 import pytest
 
 from indexer.library.errors import UnreadableFileError
-from indexer.library.midi import read_score
+from indexer.library.scores.midi import read_score
 
 
 def on(note, time=0, channel=0):

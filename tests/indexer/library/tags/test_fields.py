@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from indexer.library.probe import ProbeRequest, probe_file
-from indexer.library.tags import read_fields, tags_of, with_names
+from indexer.library.tags.fields import read_fields, tags_of, with_names
 from tests.libraries import index, run
 from tests.systems import BYTE_NAMES
 from tests.tagging import id3v1, id3v2, riff_chunk, stored, write_clip, write_mp3, write_wav

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from indexer.analysis.alignment.align import align
-from indexer.analysis.alignment.features import SAMPLE_RATE, features_of_audio, features_of_score
-from indexer.analysis.score import Score
+from indexer.analysis.values.score import Score
+from indexer.analysis.works.alignment.align import align
+from indexer.analysis.works.alignment.features import SAMPLE_RATE, features_of_audio, features_of_score
 from indexer.demo.synth import Note, render
 
 

@@ -2,7 +2,7 @@ import librosa
 import numpy as np
 import pytest
 
-from indexer.analysis.alignment.warping import best_chain, warp_in_band
+from indexer.analysis.works.alignment.warping import best_chain, warp_in_band
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -4,12 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from indexer.analysis.balance.emphasis import bring_forward
-from indexer.analysis.balance.maezawa import estimate_balance
-from indexer.analysis.balance.melodies import n_best
-from indexer.analysis.performance import COURSE_STEP_S, FOLDED, UNHEARD, Alignment
-from indexer.analysis.results import Span
-from indexer.analysis.score import Score
+from indexer.analysis.values.performance import COURSE_STEP_S, FOLDED, UNHEARD, Alignment
+from indexer.analysis.values.results import Span
+from indexer.analysis.values.score import Score
+from indexer.analysis.works.balance.emphasis import bring_forward
+from indexer.analysis.works.balance.maezawa import estimate_balance
+from indexer.analysis.works.balance.melodies import n_best
 from indexer.demo.synth import SAMPLE_RATE, Note, render
 
 

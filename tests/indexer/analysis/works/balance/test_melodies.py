@@ -1,10 +1,16 @@
 import numpy as np
 import pytest
 
-from indexer.analysis.balance.melodies import common_notes, distinctive_notes, folded_notes, n_best, with_doublings
-from indexer.analysis.balance.themes import find_theme
-from indexer.analysis.performance import FOLDED, UNHEARD
-from indexer.analysis.score import Score
+from indexer.analysis.values.performance import FOLDED, UNHEARD
+from indexer.analysis.values.score import Score
+from indexer.analysis.works.balance.melodies import (
+    common_notes,
+    distinctive_notes,
+    folded_notes,
+    n_best,
+    with_doublings,
+)
+from indexer.analysis.works.balance.themes import find_theme
 
 
 def score_of(notes):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from indexer.analysis.balance.mixture import FIRST_BACKGROUND, FRAME_COUNT, LEAST_COUNT, Priors, fit_frames
+from indexer.analysis.works.balance.mixture import FIRST_BACKGROUND, FRAME_COUNT, LEAST_COUNT, Priors, fit_frames
 
 BINS = np.arange(300.0)
 NUMBERS = np.arange(1, 7)

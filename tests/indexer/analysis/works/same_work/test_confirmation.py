@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from indexer.analysis.matching.confirmation import confirm
-from indexer.analysis.matching.sketch import sketch_score, sketch_track
-from indexer.analysis.matching.tracing import BEND, CHANCE, trace
-from indexer.analysis.spectra import spectra_of
+from indexer.analysis.dsp.spectra import spectra_of
+from indexer.analysis.works.same_work.confirmation import confirm
+from indexer.analysis.works.same_work.sketch import sketch_score, sketch_track
+from indexer.analysis.works.same_work.tracing import BEND, CHANCE, trace
 from indexer.demo.composer import Part, compose
 from tests.duets import RATE, duet, play
 

@@ -7,9 +7,9 @@ from scipy.linalg import cho_factor, cho_solve
 from sklearn.linear_model import LogisticRegression
 
 from indexer.analysis.moods.kernel import FAMILIES, Embedding, KernelModel, kernel, mood_features
-from indexer.analysis.results import Floats
-from training.mood_clips import Clip, family_scales, folds, tag_table
-from training.mood_sketches import SOURCE, sketches
+from indexer.analysis.values.results import Floats
+from training.moods.clips import Clip, family_scales, folds, tag_table
+from training.moods.sketches import SOURCE, sketches
 
 DIMENSIONS = 128
 RIDGE = 0.3

@@ -1,0 +1,13 @@
+"""Rows of length one, whose products are cosines."""
+
+import numpy as np
+
+from indexer.analysis.values.results import Floats
+
+
+def unit_rows(rows: Floats, *, softening: float = 0.0, floor: float = 0.0) -> Floats:
+    """Divide each row (the last axis) by its length.
+
+    Faint rows would be blown up to noise. `softening` is added to every length, and lengths under `floor` count as it.
+    """
+    return rows / np.maximum(np.linalg.norm(rows, axis=-1, keepdims=True) + softening, floor)

@@ -1,0 +1,5 @@
+"""The public name of `indexer.workers.local`."""
+
+from indexer.workers.local import LocalExecutor
+
+__all__ = ["LocalExecutor"]

@@ -1,0 +1,4 @@
+"""The beat network.
+
+`python -m training.pulse.train DATA` rebuilds its files in `indexer/trained`.
+"""
