@@ -19,8 +19,8 @@ from indexer.works.comparing import compare_pending
 from indexer.works.jobs import Comparison, ComparisonJob
 from indexer.works.membership import regroup
 from models.catalogue import Catalogue, open_catalogue
+from models.schema.works import Progress
 from models.tables import LibraryFolder, Match, Sketch, Track
-from models.tables.sketches import Progress
 
 _TRACKS_PER_TRANSACTION = 2000
 # In each hundred tracks, by their places: five are copies, and three are performances of one work.

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from alembic import context
 from sqlalchemy import Connection, TypeDecorator, create_engine
 
-from models.tables import Base
+from models.schema import metadata
 
 
 def render_plain_types(kind: str, item: Any, _context: object) -> str | Literal[False]:
@@ -16,7 +16,7 @@ def render_plain_types(kind: str, item: Any, _context: object) -> str | Literal[
 
 def run(connection: Connection) -> None:
     context.configure(
-        connection=connection, target_metadata=Base.metadata, render_as_batch=True, render_item=render_plain_types
+        connection=connection, target_metadata=metadata, render_as_batch=True, render_item=render_plain_types
     )
     with context.begin_transaction():
         context.run_migrations()

@@ -5,13 +5,11 @@ from functools import cache
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import Dialect, TypeDecorator, insert
+from sqlalchemy import Dialect, Table, TypeDecorator, insert
 from sqlalchemy.orm import Session
 
-from models.tables.base import Base
 
-
-def insert_rows(session: Session, table: type[Base], rows: Sequence[dict[str, Any]]) -> None:
+def insert_rows(session: Session, table: Table, rows: Sequence[dict[str, Any]]) -> None:
     """All rows must have the same keys."""
     connection = session.connection()
     if rows and len(rows[0]) > 1 and (plain := _plain_insert(connection.dialect, table, tuple(rows[0]))):
@@ -22,11 +20,9 @@ def insert_rows(session: Session, table: type[Base], rows: Sequence[dict[str, An
 
 
 @cache
-def _plain_insert(
-    dialect: Dialect, table: type[Base], names: tuple[str, ...]
-) -> tuple[str, Sequence[str] | None] | None:
+def _plain_insert(dialect: Dialect, table: Table, names: tuple[str, ...]) -> tuple[str, Sequence[str] | None] | None:
     """The SQL and its parameters' order, if the rows need no conversion and no defaults."""
-    columns = table.__table__.columns
+    columns = table.columns
     if set(names) != set(columns.keys()) or any(isinstance(column.type, TypeDecorator) for column in columns):
         return None
     compiled = insert(table).compile(dialect=dialect, column_keys=names)

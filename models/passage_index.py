@@ -13,7 +13,8 @@ from sqlalchemy.orm import Session
 
 from models.archives import load_archive, save_archive, witness
 from models.catalogue import Catalogue
-from models.tables.sketches import CODE_BYTES, Sketch
+from models.schema.works import CODE_BYTES
+from models.tables import Sketch
 
 _FORMAT = 1
 _LARGEST_DELTA = 300

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Table, func, select
 
 from models.catalogue import Catalogue, describe, open_catalogue, parse_url
 from models.errors import CatalogueError
-from models.tables import Base
+from models.schema import metadata
 
 
 def transfer(source: Catalogue, url: str, on_table: Callable[[str, int], None] = lambda _name, _rows: None) -> int:
@@ -17,7 +17,7 @@ def transfer(source: Catalogue, url: str, on_table: Callable[[str, int], None] =
     if parse_url(url).get_backend_name() != "postgresql":
         raise CatalogueError("Give the URL of a PostgreSQL database, such as postgresql://user@host/sabi.")
     target = open_catalogue(source.home, url)
-    tables, total = Base.metadata.sorted_tables, 0
+    tables, total = metadata.sorted_tables, 0
     try:
         with source.reading() as reading, target.writing() as writing:
             old, new = reading.connection(), writing.connection()

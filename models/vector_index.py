@@ -16,8 +16,8 @@ from sqlalchemy import Connection, Select, func, select
 
 from models.archives import load_archive, save_archive, witness
 from models.catalogue import Catalogue
-from models.plain_tables import sound_vectors
 from models.remembering import remembered
+from models.schema.sound import sound_vectors
 
 SPACES = ("texture", "rhythm")
 _FORMAT = 2

@@ -8,8 +8,8 @@ from sqlalchemy.orm import Session
 
 from app.documents import Document
 from indexer.analysis.values.harmony import Key
-from indexer.analysis.values.results import MOODS
 from models import tables
+from models.schema.sound import MOODS
 from models.tables import Track
 
 _PLAIN_FIELDS = (

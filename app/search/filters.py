@@ -16,7 +16,8 @@ from app.search.chords.progressions import tracks_playing
 from app.search.language.query import FULL_SCORE, TAGS, Chords, InKey, Like, Mood, Range, Tagged, Term, Words
 from app.search.packed import numbers, pairs
 from app.search.presence import presence
-from models.plain_tables import mood_scores, track_texts, tracks
+from models.schema.library import track_texts, tracks
+from models.schema.sound import mood_scores
 from models.text import fold
 
 _MOOD_THRESHOLD = 0.5

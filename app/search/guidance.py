@@ -12,8 +12,8 @@ from app.search.language.notation import as_chord_query
 from app.search.language.query import Like, Term
 from app.search.ranking import fold_copies
 from indexer.analysis.values.harmony import ROOT_NAMES, Key
-from indexer.analysis.values.results import MOODS
 from indexer.store.chord_codes import TRIADS, read_runs
+from models.schema.sound import MOODS
 from models.tables import MoodScores, SavedSearch, Track, TrackText
 from models.text import fold
 

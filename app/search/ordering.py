@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, select, true
 
-from models.plain_tables import track_texts, tracks
+from models.schema.library import track_texts, tracks
 
 _MOST_IDS_IN_SQL = 2000
 _BY_PATH = (tracks.c.path, tracks.c.cue_number, tracks.c.id)

@@ -8,8 +8,8 @@ from sqlalchemy import Connection, func, select
 
 from app.search.packed import numbers, pairs
 from models.column_types import LARGEST_ID
-from models.plain_tables import tracks
 from models.remembering import remembered
+from models.schema.library import tracks
 
 
 @dataclass(frozen=True)

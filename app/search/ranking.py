@@ -12,7 +12,8 @@ from app.search.ordering import first_in_order
 from models.catalogue import Catalogue
 from models.column_types import LARGEST_ID
 from models.errors import NotFoundError
-from models.plain_tables import sound_vectors, tracks
+from models.schema.library import tracks
+from models.schema.sound import sound_vectors
 from models.vector_index import SPACES, squared_distances
 
 # The mean squared distance between two tracks in any one space; it stands in for a vector that is absent.

@@ -13,7 +13,8 @@ from app.search.ordering import ORDERS
 from app.search.ranking import by_likeness, fold_copies, page_of
 from indexer.analysis.values.harmony import Key
 from models.catalogue import Catalogue
-from models.plain_tables import mood_scores, tracks
+from models.schema.library import tracks
+from models.schema.sound import mood_scores
 from models.text import fold
 
 LARGEST_LIMIT = 10_000

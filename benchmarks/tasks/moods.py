@@ -9,7 +9,8 @@ from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
 from benchmarks.tasks import Row
 from indexer.analysis.moods.kernel import FAMILIES, mood_features
-from indexer.analysis.values.results import MOODS, Floats
+from indexer.analysis.values.results import Floats
+from models.schema.sound import MOODS
 from training.corpus import Corpus
 from training.moods import ridge, svms
 from training.moods.clips import Clip, Indices, describe_clips, folds

@@ -11,7 +11,8 @@ from sqlalchemy import Connection, Integer, bindparam, select
 
 from indexer.analysis.values.harmony import QUALITIES
 from indexer.store.key_timeline import KeyCourse, key_courses
-from models.plain_tables import chord_segments, refrain_occurrences
+from models.schema.form import refrain_occurrences
+from models.schema.sound import chord_segments
 
 TRIADS = ("maj", "min", "dim", "aug", "sus2", "sus4")
 LONGEST_SHAPE = 4

@@ -9,12 +9,11 @@ from sqlalchemy.orm import Session
 
 from indexer.store.chord_codes import LONGEST_SHAPE, Run, inside_refrains, pack_colours, read_runs, shape_of, spell
 from models.bulk import insert_rows
-from models.tables import ChordLine, Progression
-from models.tables.progressions import ChordIndexStamp
+from models.schema.chord_index import chord_index_stamp, chord_lines, progressions
 
 Window = tuple[tuple[int, int, int, int], ...]
 
-_FORGET = [delete(table).where(table.track_id == bindparam("id")) for table in (Progression, ChordLine)]
+_FORGET = [delete(table).where(table.c.track_id == bindparam("id")) for table in (progressions, chord_lines)]
 
 
 def index_progressions(session: Session, track_id: int) -> None:
@@ -23,8 +22,8 @@ def index_progressions(session: Session, track_id: int) -> None:
     connection = session.connection()
     for statement in _FORGET:
         connection.execute(statement, {"id": track_id})
-    connection.execute(delete(ChordIndexStamp))
-    insert_rows(session, ChordIndexStamp, [{"stamp": uuid.uuid4().hex}])
+    connection.execute(delete(chord_index_stamp))
+    insert_rows(session, chord_index_stamp, [{"stamp": uuid.uuid4().hex}])
     whole = read_runs(connection, [track_id])
     tallies: defaultdict[tuple[int, int, int], list[int]] = defaultdict(lambda: [0, 0, 0])
     lines = []
@@ -51,8 +50,8 @@ def index_progressions(session: Session, track_id: int) -> None:
         }
         for (shape, root, degree), (plays, inside, colours) in tallies.items()
     ]
-    insert_rows(session, Progression, rows)
-    insert_rows(session, ChordLine, lines)
+    insert_rows(session, progressions, rows)
+    insert_rows(session, chord_lines, lines)
 
 
 def _windows(runs: list[Run]) -> Counter[Window]:

@@ -9,8 +9,9 @@ from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from indexer.analysis.values.harmony import Key
-from indexer.analysis.values.results import MOODS, Span
+from indexer.analysis.values.results import Span
 from indexer.store.chord_index import index_progressions
+from models.schema.sound import MOODS
 from models.tables import Correction, KeySegment, MoodScores, Refrain, RefrainOccurrence, Track
 
 _SHORTEST_PREVIEW_S, _LONGEST_PREVIEW_S = 15.0, 30.0

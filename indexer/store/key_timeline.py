@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from sqlalchemy import Connection, bindparam, select
 
 from indexer.analysis.values.harmony import Key
-from models.plain_tables import key_segments, tracks
+from models.schema.library import tracks
+from models.schema.sound import key_segments
 
 _KEYS = (
     select(

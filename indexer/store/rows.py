@@ -8,7 +8,6 @@ import numpy as np
 
 from indexer.analysis.values.harmony import SHARP_NAMES
 from indexer.analysis.values.results import (
-    MOODS,
     ChordSegment,
     Group,
     Grouping,
@@ -21,6 +20,7 @@ from indexer.analysis.values.results import (
     Tonality,
 )
 from models import tables
+from models.schema.sound import MOODS
 from models.tables import Base
 
 Row = tuple[type[Base], dict[str, Any]]

@@ -17,8 +17,8 @@ from indexer.store.corrections import reapply
 from indexer.store.rows import STORAGE
 from indexer.store.work_hints import hints_of
 from models.bulk import insert_rows
+from models.schema.works import Progress
 from models.tables import Base, Failure, Sketch, StageRun, Track, TrackText
-from models.tables.sketches import Progress
 from models.text import fold, tidy
 
 _PROGRESSION_INPUTS = {"chords", "key", "refrain"}

@@ -23,8 +23,8 @@ from indexer.workers.local import available_cores
 from indexer.works.candidates import by_hints, by_sound
 from indexer.works.match_job import MatchJob
 from models.catalogue import Catalogue
+from models.schema.works import Progress
 from models.tables import Match, ScoreFile, ScoreMatch, Sketch, Track, WorkHint
-from models.tables.sketches import Progress
 
 if TYPE_CHECKING:
     from models.passage_index import PassageIndex

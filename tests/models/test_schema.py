@@ -5,9 +5,8 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import TableClause, select, text
+from sqlalchemy import select, text
 
-from models import plain_tables
 from models.column_types import FilePath
 from models.postgres import SQLITE_ONLY_INDEXES
 from models.tables import Base, LibraryFolder
@@ -72,9 +71,6 @@ def test_the_documented_queries_find_rows(demo):
             assert session.execute(text(query)).all(), query
 
 
-def test_the_plain_tables_agree_with_the_models():
-    plain = [table for table in vars(plain_tables).values() if isinstance(table, TableClause)]
-    assert plain
-    for table in plain:
-        for column in table.columns:
-            assert repr(column.type) == repr(Base.metadata.tables[table.name].c[column.name].type), column
+def test_the_docs_name_every_table():
+    text = (MIGRATIONS.parent / "docs/schema.md").read_text(encoding="utf-8")
+    assert [name for name in Base.metadata.tables if f"`{name}`" not in text] == []

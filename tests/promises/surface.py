@@ -114,8 +114,7 @@ def _python_names():
         yield f"{name} requires {[one.name for one in parameters if one.default is one.empty]}"
         for place, one in enumerate(parameters):
             yield f"{name} takes {one.name}" + ("" if one.kind is one.KEYWORD_ONLY else f" at {place}")
-    for name in set(tables.__all__) - {"Base"}:
-        mapped = getattr(tables, name)
+    for name, mapped in ((mapped.__name__, mapped) for mapped in tables.Base.__subclasses__()):
         yield from (f"models.tables.{name}.{column} in {mapped.__tablename__}" for column in mapped.__mapper__.c.keys())  # noqa: SIM118
 
 

@@ -10,7 +10,8 @@ from sklearn.model_selection import GroupKFold
 
 from indexer.analysis.moods.excerpts import describe_excerpts
 from indexer.analysis.moods.traits import Families, describe_traits
-from indexer.analysis.values.results import MOODS, Floats
+from indexer.analysis.values.results import Floats
+from models.schema.sound import MOODS
 from training.corpus import Corpus
 
 SETS = ("panda4q", "mirexlike", "incompetech")

@@ -8,9 +8,9 @@ import numpy as np
 from indexer.analysis.dsp.spectra import SAMPLE_RATE, spectra_of
 from indexer.analysis.moods.excerpts import describe_excerpts
 from indexer.analysis.moods.traits import describe_traits
-from indexer.analysis.values.results import MOODS
 from indexer.demo.composer import Part, compose
 from indexer.demo.studio import produce
+from models.schema.sound import MOODS
 from training.moods.clips import Clip
 
 SOURCE = "sketches"

@@ -8,7 +8,8 @@ from sklearn.svm import LinearSVC
 from sklearn.utils.class_weight import compute_sample_weight
 
 from indexer.analysis.moods.miyoshi import MoodModel, scale_features
-from indexer.analysis.values.results import MOODS, Floats
+from indexer.analysis.values.results import Floats
+from models.schema.sound import MOODS
 from training.moods.clips import Clip, folds
 
 SOFT_MARGIN = 0.1

@@ -18,7 +18,7 @@ from indexer.store.chord_codes import (
     shape_of,
     spell,
 )
-from models.plain_tables import chord_lines, progressions
+from models.schema.chord_index import chord_lines, progressions
 
 
 class Place(NamedTuple):

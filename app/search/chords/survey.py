@@ -17,7 +17,7 @@ from app.search.presence import presence
 from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue
 from models.remembering import remembered
-from models.tables.progressions import ChordIndexStamp
+from models.schema.chord_index import chord_index_stamp
 
 # Above this, reading the library again takes long enough to notice, so it happens behind the answer.
 _MOST_CHORDS_AWAITED = 250_000
@@ -83,7 +83,7 @@ def _stamp(connection: Connection) -> str:
     """Changes when chords are indexed, or a track is forgotten, goes missing, returns or becomes a copy."""
     library = presence(connection)
     states = zlib.crc32(library.is_present.tobytes() + library.originals.tobytes())
-    return f"{connection.scalar(select(ChordIndexStamp.stamp))} {states}"
+    return f"{connection.scalar(select(chord_index_stamp.c.stamp))} {states}"
 
 
 def _path(catalogue: Catalogue, in_refrain: bool) -> Path:

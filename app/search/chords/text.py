@@ -13,7 +13,7 @@ from app.search.language.notation import MOST_CHORDS
 from app.search.language.query import Reading
 from app.search.presence import presence
 from indexer.store.chord_codes import TRIADS, UNKNOWN_DEGREE
-from models.plain_tables import chord_lines
+from models.schema.chord_index import chord_lines
 
 KEYED_CODES = UNKNOWN_DEGREE * len(TRIADS)
 _NEVER, _END = 254, 255

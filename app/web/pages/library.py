@@ -19,8 +19,8 @@ from app.web.api.library import saved_document
 from app.web.context import catalogue, url_with, whole_number
 from app.web.listing import list_tracks
 from app.web.searching import browsed, requested_search
-from indexer.analysis.values.results import MOODS
 from models.errors import NotFoundError
+from models.schema.sound import MOODS
 from models.tables import Track
 
 blueprint = Blueprint("library", __name__)

@@ -10,8 +10,6 @@ from indexer.analysis.values.harmony import NO_CHORD, Chord, Key
 Floats = NDArray[np.float32]
 Times = NDArray[np.float64]
 
-MOODS = ("bright", "lively", "up-tempo", "light", "calm", "powerful", "fresh")
-
 
 @dataclass(frozen=True)
 class Span:
@@ -85,7 +83,7 @@ class Refrain:
 @dataclass(frozen=True)
 class Moods:
     scores: Floats
-    """Shape (7,), from 0 to 1, in the order of `MOODS`."""
+    """Shape (7,), from 0 to 1, in the order of the catalogue's moods."""
     course_s: Times
     """Shape (excerpts,): the middle of each excerpt."""
     course: Floats

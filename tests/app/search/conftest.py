@@ -5,8 +5,8 @@ import pytest
 
 from app.search import search
 from indexer.analysis.values.harmony import pitch_class
-from indexer.analysis.values.results import MOODS
 from indexer.store.chord_index import index_progressions
+from models.schema.sound import MOODS
 from models.tables import ChordSegment, MoodScores, RefrainOccurrence, SoundVector, Track, TrackText
 from models.text import fold
 

@@ -7,8 +7,8 @@ from indexer.plan.report import Report
 from indexer.works import matching
 from indexer.works.matching import match_new
 from models.passage_index import open_passage_index
+from models.schema.works import Progress
 from models.tables import Match, ScoreFile, ScoreMatch, Sketch, Track
-from models.tables.sketches import Progress
 from tests.duets import RATE, duet, play, write_midi
 from tests.libraries import InlineExecutor, index, write_song
 

@@ -3,13 +3,13 @@ import pytest
 
 from indexer.analysis.dsp.spectra import SAMPLE_RATE, compute_spectra, spectra_of
 from indexer.analysis.moods.excerpts import BASE, describe_excerpts
-from indexer.analysis.values.results import MOODS
 from indexer.demo.composer import Part, compose, render_progression
 from indexer.demo.files import write_audio
 from indexer.demo.studio import produce
 from indexer.library.decode import Decoder
 from indexer.plan.stages import STAGES, Recipe
 from indexer.workers.analyse_file import run_stages
+from models.schema.sound import MOODS
 
 CALM, UP_TEMPO = MOODS.index("calm"), MOODS.index("up-tempo")
 

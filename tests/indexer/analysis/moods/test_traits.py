@@ -8,8 +8,8 @@ from indexer.analysis.moods.excerpts import describe_excerpts
 from indexer.analysis.moods.mode import harmony_traits
 from indexer.analysis.moods.motion import BANDS, modulation_spectrum, pulse_traits
 from indexer.analysis.moods.traits import describe_traits
-from indexer.analysis.values.results import MOODS
 from indexer.demo.composer import Part, compose
+from models.schema.sound import MOODS
 
 FRAMES = np.arange(1292)
 

@@ -1,0 +1,10 @@
+"""Every table, defined once, in SQLAlchemy Core: a search reads these without loading the ORM.
+
+Times are seconds from the start of the track, and pitch classes run from 0 for C. A plain `Column` may be null. Only
+the migrations create tables, and a test holds them against `metadata`. `models.tables` maps classes onto these.
+"""
+
+from models.schema import choices, chord_index, form, library, performances, sound, works
+from models.schema.base import metadata
+
+__all__ = ["choices", "chord_index", "form", "library", "metadata", "performances", "sound", "works"]

@@ -1,0 +1,79 @@
+"""Tracks, their tags and folders, and how far their analysis got."""
+
+from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, Text, text
+
+from models.column_types import FilePath
+from models.schema.base import clustered, key, numbered, reference, required, table, track_key
+
+tracks = numbered(
+    "tracks",
+    required("path", FilePath),
+    # Its place among the tracks that a cue sheet cuts from its file; 0 for a whole file.
+    required("cue_number", Integer, default=0),
+    required("offset_s", Double, default=0.0),
+    required("duration_s", Double),
+    # The file's size and time when it was last read.
+    required("file_stamp", Text),
+    required("audio_hash", Text, index=True),
+    required("missing", Boolean, default=False),
+    Column("warning", Text),
+    reference("copy_of", "tracks.id"),
+    required("title", Text),
+    *(Column(tag, Text) for tag in ("artist", "album", "album_artist", "composer", "genre")),
+    Column("year", Integer, index=True),
+    *(Column(tag, Integer) for tag in ("disc_number", "track_number")),
+    *(Column(tag, Text) for tag in ("work", "movement", "musicbrainz_work_id", "musicbrainz_recording_id")),
+    Column("level_dbfs", Double),
+    Column("tuning_cents", Double),
+    Column("tempo_bpm", Double, index=True),
+    Column("beats_per_bar", Integer),
+    Column("key_tonic", Integer),
+    Column("key_mode", Text),
+    Index("ix_tracks_path", "path", "cue_number"),
+    Index("ix_tracks_by_key", "key_mode", "key_tonic"),
+    Index("ix_tracks_by_duration", "duration_s", "missing"),
+    # The migrations make these partial on PostgreSQL too. Saying so here would load its dialect for every search.
+    Index("ix_tracks_missing", "id", sqlite_where=text("missing = 1")),
+    Index("ix_tracks_warned", "id", sqlite_where=text("warning IS NOT NULL")),
+    Index("ix_tracks_by_artist", "artist", "missing"),
+    Index("ix_tracks_by_album", "album", "album_artist", "artist", "missing"),
+)
+
+# Tags and file names as `models.text.fold` leaves them, for searching.
+track_texts = table(
+    "track_texts",
+    track_key(),
+    # Every tag, the file's name and its two nearest folders, one to a line.
+    required("anywhere", Text),
+    *(required(tag, Text, index=True) for tag in ("title", "artist", "album")),
+    *(required(tag, Text) for tag in ("composer", "genre")),
+)
+
+stage_runs = clustered(
+    "stage_runs",
+    track_key(),
+    key("stage", Text),
+    required("method", Text),
+    required("version", Integer),
+    # A checksum of this method and version, and of the signatures of the stage's inputs.
+    required("signature", BigInteger),
+    # `done`, `empty` (no answer, as for the tempo of silence) or `failed`.
+    required("status", Text),
+    Column("error", Text),
+    Index("ix_stage_runs_failed", "track_id", sqlite_where=text("error IS NOT NULL")),
+)
+
+# Files and folders that could not be read.
+failures = table("failures", key("path", FilePath), required("file_stamp", Text), required("reason", Text))
+
+# The folders that were given to `index`.
+library_folders = table("library_folders", key("path", FilePath))
+
+# Symbolic links that lead out of those folders. No path is indexed: two could outgrow an entry.
+library_links = table(
+    "library_links",
+    key("id"),
+    required("path", FilePath),
+    required("target", FilePath),
+    required("missing", Boolean, default=False),
+)

@@ -1,0 +1,45 @@
+"""What a track sounds like: beats, chords, moods and the vectors behind similarity."""
+
+from sqlalchemy import Column, Double, Index, Integer, Text, UniqueConstraint
+
+from models.column_types import Packed
+from models.schema.base import numbered, required, spans, table, track_key
+
+MOODS = ("bright", "lively", "up-tempo", "light", "calm", "powerful", "fresh")
+"""In the order of the models' outputs."""
+MOOD_COLUMNS = {mood: mood.replace("-", "_") for mood in MOODS}
+
+# Amplitudes from 0 to 255, spread evenly over the track.
+waveforms = table("waveforms", track_key(), required("levels", Packed("u1")))
+
+beats = table("beats", track_key(), required("beats_ms", Packed("<u4")), required("downbeats_ms", Packed("<u4")))
+
+chord_segments = spans(
+    "chord_segments",
+    required("label", Text),
+    # These three are null where there is no chord.
+    Column("root", Integer),
+    Column("quality", Text),
+    # Semitones from the root up to the bass note.
+    Column("bass", Integer),
+)
+
+# Only a track whose key changes has these. `tracks` holds its main key.
+key_segments = spans("key_segments", required("tonic", Integer), required("mode", Text))
+
+mood_scores = table("mood_scores", track_key(), *(required(name, Double) for name in MOOD_COLUMNS.values()))
+
+mood_courses = table(
+    "mood_courses", track_key(), required("times_ms", Packed("<u4")), required("percents", Packed("u1", len(MOODS)))
+)
+
+# Points in the spaces that `similar` searches. A faiss file can tell what it lacks from the highest id that it holds.
+sound_vectors = numbered(
+    "sound_vectors",
+    track_key(primary_key=False, nullable=False),
+    # `texture` or `rhythm`.
+    required("space", Text),
+    required("vector", Packed("<f4")),
+    UniqueConstraint("track_id", "space"),
+    Index("ix_sound_vectors_space", "space", "id"),
+)

@@ -1,0 +1,87 @@
+"""Scores, the evidence that two things are one work, and the works themselves."""
+
+from enum import IntEnum
+
+from sqlalchemy import (
+    Boolean,
+    Column,
+    Double,
+    Integer,
+    Text,
+)
+
+from models.column_types import FilePath, Packed
+from models.schema.base import clustered, key, numbered, owner, reference, required, table, track_key
+
+CODE_BYTES = 32
+
+
+class Progress(IntEnum):
+    """How far a sketch has got in matching."""
+
+    NEW = 0
+    CLEARED = 1
+    """The matches of the sketch that it replaced are gone."""
+    MATCHED = 2
+
+
+scores = numbered(
+    "scores",
+    required("path", FilePath),
+    required("file_stamp", Text),
+    required("content_hash", Text, index=True),
+    required("missing", Boolean, default=False),
+    required("duration_s", Double),
+)
+
+# Of a track or of a score. A changed sketch is a new row, so the faiss file can tell what it lacks from its highest id.
+sketches = numbered(
+    "sketches",
+    track_key(primary_key=False, unique=True),
+    owner("score_id", "scores.id", primary_key=False, unique=True),
+    required("progress", Integer, default=int(Progress.NEW), index=True),
+    # For a score, the content and the method that the sketch was made from.
+    Column("source", Text),
+    required("passages", Packed("u1", CODE_BYTES)),
+    required("bands", Packed("u1", 12)),
+    # Empty for a score that is too short to recognise.
+    required("chroma", Packed("u1", 6)),
+)
+
+# Something in a track's tags or file that makes others with the same worth aligning with it.
+work_hints = clustered("work_hints", track_key(), key("hint", Text, index=True))
+
+# Two tracks that an alignment confirmed to be the same music. `track_id` is the lower id.
+matches = clustered(
+    "matches",
+    track_key(),
+    owner("other_id", "tracks.id", index=True),
+    # From 0 to 1.
+    required("strength", Double),
+    # The share of the track that has a counterpart in the other.
+    required("coverage", Double),
+    required("other_coverage", Double),
+    # Whether they are one whole recording, in another format or master.
+    required("is_copy", Boolean),
+)
+
+score_matches = clustered(
+    "score_matches",
+    track_key(),
+    owner("score_id", "scores.id", index=True),
+    *(required(name, Double) for name in ("strength", "coverage", "score_coverage")),
+)
+
+works = numbered(
+    "works",
+    required("title", Text),
+    required("title_is_chosen", Boolean, default=False),
+    reference("score_id", "scores.id"),
+    required("score_is_chosen", Boolean, default=False),
+    # The recording whose time axis the others are put on when there is no score.
+    reference("reference_track_id", "tracks.id"),
+)
+
+recordings = table(
+    "recordings", track_key(), owner("work_id", "works.id", primary_key=False, nullable=False, index=True)
+)
