@@ -14,9 +14,11 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from benchmarks.speed import audio_in
+from indexer.analysis.dsp.spectra import SAMPLE_RATE, compute_spectra
+from indexer.analysis.values.channels import Channels
 from indexer.library.decode import Decoder
 from indexer.library.probe import ProbeRequest, probe_file
-from indexer.plan.stages import Recipe
+from indexer.plan.stages import DEFAULT_RECIPE
 from indexer.workers import startup
 from indexer.workers.warm_up import warm_up
 
@@ -34,19 +36,23 @@ class Stopwatch:
 
 def analyse(path: Path, watch: Stopwatch) -> float:
     """Returns the file's minutes."""
-    # numba must not be imported before its cache folder is chosen.
-    from indexer.analysis.dsp.spectra import SAMPLE_RATE, compute_spectra
-
     with watch.timing("tags and identity"):
         probe_file(ProbeRequest(path))
+    channels: list[Channels] = []
     with watch.timing("decoding to mono at 22 kHz"):
-        blocks = list(Decoder(path, SAMPLE_RATE))
+        blocks = list(Decoder(path, SAMPLE_RATE, channels.append))
     with watch.timing("spectra"):
         spectra = compute_spectra(blocks)
     results: dict[str, object] = {}
-    for stage, method in Recipe.default().methods.items():
+    for stage, method in DEFAULT_RECIPE.methods.items():
         function = resolve_name(f"indexer.analysis.{method.function}")
         with watch.timing(stage):
+            if method.hears_channels:
+                meter = function()
+                for block in channels:
+                    meter.feed(block)
+                results[stage] = meter.result()
+                continue
             can_run = all(results[name] is not None for name in method.inputs if name in results)
             results[stage] = function(spectra, *(results[name] for name in method.input_stages)) if can_run else None
     return spectra.duration_s / 60
@@ -54,7 +60,7 @@ def analyse(path: Path, watch: Stopwatch) -> float:
 
 def print_costs(paths: list[str]) -> None:
     startup.start()
-    warm_up(Recipe.default())
+    warm_up(DEFAULT_RECIPE)
     analyse(Path(paths[0]), Stopwatch())
     watch = Stopwatch()
     minutes = sum(analyse(Path(path), watch) for path in paths)

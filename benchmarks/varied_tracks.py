@@ -17,12 +17,11 @@ from indexer.library.probe import Part
 from indexer.library.scan import stamp_of
 from indexer.library.tags.fields import Tags
 from indexer.plan.jobs import FileJob, Outcome, TrackAnalysis, TrackJob
-from indexer.plan.stages import Recipe
-from indexer.store.rows import STORAGE
+from indexer.plan.stages import DEFAULT_RECIPE, STAGES
 from indexer.workers.analyse_file import run_stages
 from training.corpus import Corpus
 
-RECIPE = Recipe.default()
+_STORED = [name for name, stage in STAGES.items() if stage.rows and not stage.methods[0].hears_channels]
 _SONGS_PER_SET = 25
 _TRACKS_PER_ALBUM, _ALBUMS_PER_ARTIST = 12, 3
 _REHARMONISED_SHARE, _SHARE_WITH_A_CLICHE = 0.2, 0.7
@@ -42,7 +41,7 @@ def real_analyses(corpus: Corpus) -> list[Heard]:
     for name in ("songs", "rwc-pop", "incompetech"):
         songs = (spectra for spectra in map(corpus.spectra, corpus.audio(name)) if 150 < spectra.duration_s < 400)
         for spectra in islice(songs, _SONGS_PER_SET):
-            outcomes = run_stages(spectra, RECIPE, STORAGE)
+            outcomes = run_stages(spectra, DEFAULT_RECIPE, _STORED)
             if all(outcome.result is not None for outcome in outcomes.values()):
                 heard.append((spectra.duration_s, {stage: outcome.result for stage, outcome in outcomes.items()}))
     return heard
@@ -67,9 +66,9 @@ def varied_file(
     path.touch()
     (duration_s, results), (_, other) = draw.sample(real, 2)
     varied = results | dict(_variations(results, other, draw, np.random.default_rng(sounds_like)))
-    outcomes = {stage: Outcome(varied.get(stage, True)) for stage in RECIPE.methods}
+    outcomes = {stage: Outcome(varied.get(stage, True)) for stage in DEFAULT_RECIPE.methods}
     track = TrackJob(Part(f"{random.Random(-number).getrandbits(128):032x}", tags), frozenset(outcomes), None)
-    return FileJob(path, stamp_of(path.stat()), duration_s, RECIPE, (track,)), [
+    return FileJob(path, stamp_of(path.stat()), duration_s, DEFAULT_RECIPE, (track,)), [
         TrackAnalysis(duration_s, None, outcomes)
     ]
 
@@ -97,6 +96,7 @@ def _variations(
         start = draw.randrange(len(played) - 8)
         played[start : start + 8] = 2 * [Chord((key.tonic + up) % 12, triad) for up, triad in draw.choice(_CLICHES)]
     yield "chords", tuple(replace(one, chord=chord) for one, chord in zip(own["chords"], played, strict=True))
+    yield "loudness", draw.gauss(-12, 4)
     yield "key", Tonality(key)
     yield "pulse", replace(own["pulse"], tempo_bpm=own["pulse"].tempo_bpm * draw.uniform(0.85, 1.15))
     moods = own["moods"]

@@ -10,9 +10,9 @@ from sqlalchemy import func, select
 
 from indexer.library.exclusion import Exclusion
 from indexer.library.scan import Scan, is_inside, resolve_folders, scan_folders
+from indexer.plan.recipe import Recipe
 from indexer.plan.report import Report, published
 from indexer.plan.settings import load_settings
-from indexer.plan.stages import Recipe
 from indexer.store.folders import forget_vacated_folders, record_scan
 from indexer.store.retries import retry_after_upgrade, retry_next_time
 from indexer.store.symlinks import forget_vacated_links, record_links, unlinked

@@ -8,7 +8,7 @@ from rich.table import Table
 from app.cli.output import console, json_option, plain, print_json
 from app.cli.wildcards import expand_paths
 from app.documents import Document
-from app.documents.track import track_document
+from app.documents.track import stage_lines, track_document
 from app.lookup import find_track
 from app.timecodes import clock
 from models.catalogue import open_catalogue
@@ -50,6 +50,7 @@ def _facts(track: Document) -> Iterator[tuple[str, str]]:
     yield "Key", track["key"] or "none"
     for change in track["key_changes"]:
         yield "", f"{_times(change)} {change['key']}"
+    yield from stage_lines(track).items()
     if track["corrected"]:
         yield "Corrected", ", ".join(track["corrected"])
     for place_in_list, (mood, score) in enumerate(sorted((track["moods"] or {}).items(), key=lambda item: -item[1])):

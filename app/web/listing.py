@@ -9,10 +9,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
-from app.documents.track import key_name, mood_scores
 from app.web.strip import strip_shapes
 from indexer.analysis.values.results import Section as HeardSection
 from indexer.analysis.values.results import Span
+from indexer.plan.stages.character import mood_scores
+from indexer.plan.stages.harmony import key_name
 from models.tables import MoodScores, Refrain, RefrainOccurrence, Section, Track
 
 _MOODS_SHOWN = 3

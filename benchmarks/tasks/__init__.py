@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from indexer.analysis.dsp.spectra import Spectra
-from indexer.plan.stages import STAGES, Recipe
+from indexer.plan.recipe import Recipe
+from indexer.plan.stages import DEFAULT_RECIPE, STAGES
 from indexer.workers.analyse_file import run_stages
 
-PAPERS = Recipe({stage: methods[-1] for stage, methods in STAGES.items()})
-DEFAULTS = Recipe.default()
+PAPERS = Recipe({name: stage.methods[-1] for name, stage in STAGES.items()})
+DEFAULTS = DEFAULT_RECIPE
 
 
 @dataclass(frozen=True)

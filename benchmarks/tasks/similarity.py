@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from benchmarks.tasks import DEFAULTS, PAPERS, Row, analyse
 from indexer.analysis.values.results import Floats
-from indexer.plan.stages import Recipe
+from indexer.plan.recipe import Recipe
 from training.corpus import Corpus
 
 _NEIGHBOURS = 5

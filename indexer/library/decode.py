@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, cast
@@ -13,6 +13,7 @@ from av.container import InputContainer
 from numpy.typing import NDArray
 
 from indexer.analysis.dsp.resampling import resampler
+from indexer.analysis.values.channels import Channels
 from indexer.library.containers import Extract, audio_extracts, counts_its_frames, lacks_its_end
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
 
@@ -138,15 +139,18 @@ def hash_packets(container: InputContainer, stream: av.AudioStream) -> str:
 
 
 class Decoder:
-    """Iterates over a file as mono float32 blocks at one sample rate. Damage is skipped and noted in `warnings`."""
+    """Iterates over a file as mono float32 blocks at one sample rate. Damage is skipped and noted in `warnings`.
 
-    def __init__(self, path: Path, sample_rate: int) -> None:
-        self._path, self._sample_rate = path, sample_rate
+    `tap` is shown each block's real channels first.
+    """
+
+    def __init__(self, path: Path, sample_rate: int, tap: Callable[[Channels], None] | None = None) -> None:
+        self._path, self._sample_rate, self._tap = path, sample_rate, tap
         self._damaged_frames = 0
         self.warnings: list[str] = []
 
     def __iter__(self) -> Iterator[Samples]:
-        stream, source_rate = None, 0
+        stream, source_rate, start_s = None, 0, 0.0
         nothing = np.zeros(0, np.float32)
         for block in self._native_blocks():
             if stream is None or block.sample_rate != source_rate:
@@ -154,7 +158,11 @@ class Decoder:
                     yield stream.resample_chunk(nothing, last=True)
                 source_rate = block.sample_rate
                 stream = resampler(source_rate, self._sample_rate, _FAITHFUL_SHARE * self._sample_rate)
-            yield stream.resample_chunk(self._mono(_channels(block)))
+            channels, energies = self._tamed(_channels(block))
+            if self._tap:
+                self._tap(Channels(channels, tuple(one.name for one in block.layout.channels), source_rate, start_s))
+            start_s += block.samples / source_rate
+            yield stream.resample_chunk(_downmix(channels, energies))
         if stream is None:
             raise UnreadableFileError("none of its audio can be decoded")
         yield stream.resample_chunk(nothing, last=True)
@@ -187,7 +195,8 @@ class Decoder:
         except av.FFmpegError:
             self._warn(_CUT_OFF)
 
-    def _mono(self, channels: list[Samples]) -> Samples:
+    def _tamed(self, channels: list[Samples]) -> tuple[list[Samples], list[float]]:
+        """The channels without wild samples, and their energies."""
         energies = _energies(channels)
         # A wild sample shows in its channel's energy, which spares most blocks a search for one.
         if not all(energy < _LARGEST_SAMPLE**2 for energy in energies):
@@ -195,7 +204,7 @@ class Decoder:
             if not np.array_equal(tamed, channels):
                 self._warn("samples that are not numbers, or are far out of range, were replaced by silence")
             channels, energies = tamed, _energies(tamed)
-        return _downmix(channels, energies)
+        return channels, energies
 
     def _warn(self, warning: str) -> None:
         if warning not in self.warnings:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from indexer.library.probe import Part
-from indexer.plan.stages import Recipe
+from indexer.plan.recipe import Recipe
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ class FileJob:
     recipe: Recipe
     tracks: tuple[TrackJob, ...]
     warning: str | None = None
+    unstored: frozenset[str] = frozenset()
+    """The stages that only feed others. Their large results stay in the worker."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from dataclasses import asdict, dataclass, field, fields
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from indexer.plan.stages import STAGES, Recipe
+from indexer.plan.recipe import Recipe
+from indexer.plan.stages import DEFAULT_RECIPE, STAGES
 from models.errors import SabiError
 from models.tables import Setting
 
@@ -23,12 +24,12 @@ class Settings:
     @property
     def recipe(self) -> Recipe:
         named = {
-            stage: method
-            for stage, methods in STAGES.items()
-            for method in methods
-            if method.name == self.methods.get(stage)
+            name: method
+            for name, stage in STAGES.items()
+            for method in stage.methods
+            if method.name == self.methods.get(name)
         }
-        return Recipe(Recipe.default().methods | named)
+        return Recipe(DEFAULT_RECIPE.methods | named)
 
 
 def load_settings(session: Session) -> Settings:
@@ -44,7 +45,7 @@ def save_settings(session: Session, settings: Settings) -> None:
 def choose_methods(chosen: dict[str, str], choice: str) -> dict[str, str]:
     """Apply `STAGE=NAME` to the choices so far. NAME may be `paper` or `default`, which alone mean every stage."""
     stage, _, name = choice.rpartition("=")
-    offered = {stage: [method.name for method in methods] for stage, methods in STAGES.items() if len(methods) > 1}
+    offered = {one.name: [method.name for method in one.methods] for one in STAGES.values() if len(one.methods) > 1}
     if (stage and stage not in offered) or name not in ("paper", "default", *offered.get(stage, ())):
         listed = "; ".join(f"{stage}={'|'.join(names)}" for stage, names in offered.items())
         raise SabiError(f"There is no method “{choice}”. Give paper, default, or one of: {listed}.")

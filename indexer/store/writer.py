@@ -1,9 +1,7 @@
 """The single writer: what workers found, into SQL. The caller's transaction makes each file all or nothing."""
 
 import os
-from collections import defaultdict
 from pathlib import Path
-from typing import Any
 
 from sqlalchemy import bindparam, delete, update
 from sqlalchemy.orm import Session
@@ -11,21 +9,16 @@ from sqlalchemy.orm import Session
 from indexer.library.encodings import decode_legacy
 from indexer.library.probe import Part
 from indexer.plan.jobs import Failed, FileJob, Outcome, TrackAnalysis
-from indexer.plan.stages import Recipe
-from indexer.store.chord_index import index_progressions
-from indexer.store.corrections import reapply
-from indexer.store.rows import STORAGE
+from indexer.plan.stages import STAGES
+from indexer.store.rows import write_results, write_stage_runs
 from indexer.store.work_hints import hints_of
 from models.bulk import insert_rows
+from models.schema.library import track_texts
 from models.schema.works import Progress
-from models.tables import Base, Failure, Sketch, StageRun, Track, TrackText
+from models.tables import Failure, Sketch, Track, TrackText
 from models.text import fold, tidy
 
-_PROGRESSION_INPUTS = {"chords", "key", "refrain"}
 _FORGET_FAILURE = delete(Failure).where(Failure.path == bindparam("path"))
-_FORGET_RUNS = delete(StageRun).where(
-    StageRun.track_id == bindparam("id"), StageRun.stage.in_(bindparam("stages", expanding=True))
-)
 
 
 def write_file(session: Session, job: FileJob, analyses: list[TrackAnalysis]) -> list[Track]:
@@ -37,12 +30,12 @@ def write_file(session: Session, job: FileJob, analyses: list[TrackAnalysis]) ->
         track = Track() if track_job.track_id is None else session.get_one(Track, track_job.track_id)
         if track_job.track_id is not None and track.audio_hash != track_job.part.audio_hash:
             # Results of other audio must not outlive a stage that now fails.
-            _write_results(session, track, dict.fromkeys(STORAGE, Outcome()))
+            write_results(session, track, dict.fromkeys(STAGES, Outcome()))
         track.duration_s = round(analysis.duration_s * 1000) / 1000
         track.warning = "; ".join(filter(None, (job.warning, analysis.warning))) or None
         place_track(session, track, job.path, job.stamp, track_job.part)
-        _write_results(session, track, analysis.outcomes, is_new=track_job.track_id is None)
-        _write_stage_runs(session, track.id, job.recipe, analysis.outcomes)
+        write_results(session, track, analysis.outcomes, is_new=track_job.track_id is None)
+        write_stage_runs(session, track.id, job.recipe, analysis.outcomes)
         stored.append(track)
     return stored
 
@@ -65,7 +58,7 @@ def place_track(session: Session, track: Track, path: Path, stamp: str, part: Pa
     )
     if former_hints is not None:
         session.execute(delete(TrackText).where(TrackText.track_id == track.id))
-    insert_rows(session, TrackText, [{"track_id": track.id, "anywhere": anywhere, **fields}])
+    insert_rows(session, track_texts, [{"track_id": track.id, "anywhere": anywhere, **fields}])
     session.connection().execute(_FORGET_FAILURE, {"path": track.path})
 
 
@@ -75,49 +68,3 @@ def write_failure(session: Session, path: str, stamp: str, failure: Failed) -> N
 
 def _lines(*texts: str | None) -> str:
     return "\n".join(dict.fromkeys(fold(text) for text in texts if text))
-
-
-def _write_results(session: Session, track: Track, outcomes: dict[str, Outcome], *, is_new: bool = False) -> None:
-    """Replace each stage's rows. A stage that failed keeps what it had."""
-    batches: defaultdict[type[Base], list[dict[str, Any]]] = defaultdict(list)
-    track_id = track.id
-    for stage, outcome in outcomes.items():
-        if stage not in STORAGE or outcome.error:
-            continue
-        storage = STORAGE[stage]
-        owned = {"track_id": track.id} | ({"space": storage.space} if storage.space else {})
-        for table in () if is_new else storage.tables:
-            session.execute(delete(table).filter_by(**owned).execution_options(synchronize_session=False))
-        columns: dict[str, Any] = dict.fromkeys(storage.track_columns)
-        for table, row in storage.rows(outcome.result) if outcome.result is not None else ():
-            if table is Track:
-                columns |= row
-            else:
-                row["track_id"] = track_id
-                batches[table].append(row)
-        for name, value in columns.items():
-            setattr(track, name, value)
-    for table, rows in batches.items():
-        insert_rows(session, table, rows)
-    if not is_new:
-        reapply(session, track, [stage for stage, outcome in outcomes.items() if not outcome.error])
-    session.flush()
-    if _PROGRESSION_INPUTS & outcomes.keys():
-        index_progressions(session, track.id)
-
-
-def _write_stage_runs(session: Session, track_id: int, recipe: Recipe, outcomes: dict[str, Outcome]) -> None:
-    session.connection().execute(_FORGET_RUNS, {"id": track_id, "stages": list(outcomes)})
-    rows = [
-        {
-            "track_id": track_id,
-            "stage": stage,
-            "method": recipe.methods[stage].name,
-            "version": recipe.methods[stage].version,
-            "signature": recipe.signatures[stage],
-            "status": outcome.status,
-            "error": outcome.error and tidy(outcome.error),
-        }
-        for stage, outcome in outcomes.items()
-    ]
-    insert_rows(session, StageRun, rows)

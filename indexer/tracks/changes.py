@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Select, func, or_, select, true, update
 from sqlalchemy.orm import Session
 
 from indexer.library.scan import Scan
-from indexer.plan.stages import Recipe
+from indexer.plan.recipe import Recipe
 from indexer.store.folders import lies_under
 from indexer.store.symlinks import unlinked
 from models.tables import Failure, StageRun, Track

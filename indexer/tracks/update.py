@@ -12,8 +12,9 @@ from sqlalchemy.orm import Session
 from indexer.library.probe import Part, Probe, ProbeRequest
 from indexer.library.scan import Scan, is_unchanged
 from indexer.plan.jobs import Failed, FileJob, TrackAnalysis, TrackJob
+from indexer.plan.recipe import Recipe
 from indexer.plan.report import Report
-from indexer.plan.stages import Recipe
+from indexer.plan.stages import STAGES
 from indexer.store.writer import place_track, write_failure, write_file
 from indexer.tracks import identity
 from indexer.tracks.changes import Changes, current_runs, mark_missing
@@ -26,6 +27,7 @@ BASE_TIMEOUT_S = 90.0
 _TIMEOUT_PER_AUDIO_S = 0.1
 _TIMEOUT_PER_MEGABYTE_S = 4.0
 _COMPILING_TIMEOUT_S = 1800.0
+_UNSTORED = frozenset(name for name, stage in STAGES.items() if stage.rows is None)
 
 
 @dataclass
@@ -102,11 +104,9 @@ class TrackIndexer:
                     whole = all(other.track_id for other in unfinished)
                     place_track(session, track, path, stamp if whole else "", job.part)
         self.report.updated += len(jobs) - len(unfinished)
-        return (
-            FileJob(path, stamp, probe.stated_duration_s, self.recipe, unfinished, probe.warning)
-            if unfinished
-            else None
-        )
+        if not unfinished:
+            return None
+        return FileJob(path, stamp, probe.stated_duration_s, self.recipe, unfinished, probe.warning, _UNSTORED)
 
     def _plan_track(self, session: Session, path: Path, part: Part) -> TrackJob:
         stages = set(self.recipe.methods)

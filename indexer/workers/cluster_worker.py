@@ -9,11 +9,12 @@ from concurrent.futures import Future, wait
 from functools import cache
 from typing import Any, Literal
 
-from indexer.plan.stages import Recipe
+from indexer.plan.recipe import Recipe
+from indexer.plan.stages import DEFAULT_RECIPE
 from indexer.workers import startup
 from indexer.workers.warm_up import warm_up
 
-METHOD_VERSIONS = repr(Recipe.default().signatures)
+METHOD_VERSIONS = repr(DEFAULT_RECIPE.signatures)
 """A worker whose analyses differ would have its results stored under the wrong version."""
 
 _COMPILING_TIMEOUT_S = 1800.0

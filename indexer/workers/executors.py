@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeVar
 
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
 from indexer.plan.jobs import Failed
-from indexer.plan.stages import Recipe
+from indexer.plan.recipe import Recipe
 from indexer.workers.faults import FaultTally, is_ours
 from models.errors import SabiError
 

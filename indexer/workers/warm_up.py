@@ -3,7 +3,7 @@
 import zlib
 from pathlib import Path
 
-from indexer.plan.stages import Recipe
+from indexer.plan.recipe import Recipe
 from indexer.workers.numba_cache import cache_folder
 
 
@@ -18,11 +18,14 @@ def warm_up(recipe: Recipe) -> None:
 def rehearse(recipe: Recipe) -> None:
     """Call every compiled loop of the stages, with the types that real music gives it."""
     from indexer.analysis.dsp.spectra import SAMPLE_RATE, spectra_of
+    from indexer.analysis.values.channels import Channels
     from indexer.demo.composer import Part, compose
-    from indexer.workers.analyse_file import run_stages
+    from indexer.workers.analyse_file import Meters, run_stages
 
     song = compose([Part("verse", "I V vi IV")] * 2, tempo_bpm=140, sample_rate=SAMPLE_RATE)
-    run_stages(spectra_of(song.samples, song.sample_rate), recipe, recipe.methods)
+    meters = Meters(recipe, recipe.methods)
+    meters.feed(Channels([song.samples], ("FC",), song.sample_rate))
+    run_stages(spectra_of(song.samples, song.sample_rate), recipe, recipe.methods, meters.outcomes())
 
 
 def _compiled_for(recipe: Recipe) -> str:

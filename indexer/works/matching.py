@@ -16,7 +16,7 @@ from sqlalchemy.orm import Session
 from indexer.analysis.values import results
 from indexer.plan.jobs import Failed
 from indexer.plan.report import Report
-from indexer.plan.stages import Recipe
+from indexer.plan.stages import DEFAULT_RECIPE
 from indexer.store.work_hints import hints_of
 from indexer.workers.executors import Call, Executor, in_order, in_threads
 from indexer.workers.local import available_cores
@@ -64,7 +64,7 @@ def match_new(catalogue: Catalogue, executor: Executor, report: Report) -> None:
 
 
 def _sketch_scores(catalogue: Catalogue, executor: Executor, report: Report) -> None:
-    source = ScoreFile.content_hash + f" {Recipe.default().signatures['sketch']}"
+    source = ScoreFile.content_hash + f" {DEFAULT_RECIPE.signatures['sketch']}"
     outdated = (
         select(ScoreFile.id, ScoreFile.path, source.label("source"))
         .outerjoin(Sketch, Sketch.score_id == ScoreFile.id)

@@ -5,7 +5,8 @@ import pytest
 from indexer.analysis.values.harmony import Key
 from indexer.analysis.values.results import KeySegment, Tonality
 from indexer.plan.jobs import Outcome
-from indexer.plan.stages import Recipe
+from indexer.plan.recipe import Recipe
+from indexer.plan.stages import DEFAULT_RECIPE
 from indexer.store.writer import _write_results
 from models.tables import Track
 from tests.libraries import index, run, run_json, write_song
@@ -28,7 +29,7 @@ def test_searches_use_corrections_and_a_new_analysis_keeps_them(catalogue, music
     assert corrected["refrain"]["occurrences"] == [{"start_s": 8, "end_s": 16}]
     assert corrected["refrain"]["preview"] == {"start_s": 2, "end_s": 17}
 
-    newer = Recipe({stage: replace(method, version=99) for stage, method in Recipe.default().methods.items()})
+    newer = Recipe({stage: replace(method, version=99) for stage, method in DEFAULT_RECIPE.methods.items()})
     assert index(catalogue, music, recipe=newer).analysed == 1
 
     assert run_json("show", 1) == corrected

@@ -4,7 +4,8 @@ import pytest
 from sqlalchemy import func, select, text
 
 from indexer.library import decode
-from indexer.plan.stages import Method, Recipe
+from indexer.plan.recipe import Method, Recipe
+from indexer.plan.stages import DEFAULT_RECIPE
 from indexer.store import writer
 from indexer.workers import analyse_file
 from models.errors import NotFoundError
@@ -13,11 +14,11 @@ from tests.libraries import exported, index, run, run_json, song, write_song
 
 
 def recipe_with(**methods):
-    return Recipe(Recipe.default().methods | methods)
+    return Recipe(DEFAULT_RECIPE.methods | methods)
 
 
 def bumped(stage):
-    method = Recipe.default().methods[stage]
+    method = DEFAULT_RECIPE.methods[stage]
     return recipe_with(**{stage: replace(method, version=method.version + 1)})
 
 
@@ -93,7 +94,7 @@ def test_a_failing_stage_keeps_its_old_result_and_the_other_stages(catalogue, mu
 
     old, new = exported()
     assert old["moods"] and new["moods"] is None and new["chords"]
-    assert [failure["reason"][:21] for failure in run_json("status")["failed"]] == ["moods: AttributeError"] * 2
+    assert [failure["reason"][:21] for failure in run_json("status")["failed"]] == ["moods: ImportError: i"] * 2
     index(catalogue, music)
     assert run_json("status")["failed"] == []
     with catalogue.reading() as session:
@@ -105,7 +106,7 @@ def test_a_track_is_stored_whole_or_not_at_all(catalogue, music, monkeypatch):
         raise KeyboardInterrupt
 
     write_song(music / "one.flac")
-    monkeypatch.setattr(writer, "_write_stage_runs", interrupt)
+    monkeypatch.setattr(writer, "write_stage_runs", interrupt)
     with pytest.raises(KeyboardInterrupt):
         index(catalogue, music)
     with catalogue.reading() as session:
@@ -129,5 +130,5 @@ def test_the_papers_methods_can_be_chosen_and_are_remembered(catalogue, music):
     write_song(music / "one.flac")
     assert index(catalogue, music).failed == {}
     assert [methods()[stage] for stage in ("chords", "refrain", "grouping")] == ["hiraga", "fujikawa", "sawada"]
-    assert methods()["moods"] == Recipe.default().methods["moods"].name
+    assert methods()["moods"] == DEFAULT_RECIPE.methods["moods"].name
     assert "chords=" in run("index", music, "--method", "chords=psychic").stderr

@@ -14,7 +14,7 @@ from indexer.analysis.dsp.vectors import unit_rows
 from indexer.analysis.grouping.texture import Texture
 from indexer.analysis.similarity import FAMILIES, LEARNED_PARAMETERS, PARAMETERS, pooled_features, raw_texture
 from indexer.analysis.values.results import Floats
-from indexer.plan.stages import Recipe
+from indexer.plan.stages import DEFAULT_RECIPE
 from indexer.workers.analyse_file import run_stages
 from training.corpus import Corpus
 from training.moods.clips import Clip, describe_clips, family_scales, tag_table
@@ -31,7 +31,7 @@ USUAL_RADIUS_PERCENTILE = 98
 def with_textures(corpus: Corpus, clips: Sequence[Clip]) -> Iterator[Clip]:
     for clip in clips:
         spectra = corpus.spectra(clip.path)
-        outcome = run_stages(spectra, Recipe.default(), ["texture"])["texture"]
+        outcome = run_stages(spectra, DEFAULT_RECIPE, ["texture"])["texture"]
         texture = raw_texture(spectra, cast(Texture | None, outcome.result))
         if texture is not None:
             yield replace(clip, families=clip.families | {"co-occurrence": texture[None]})

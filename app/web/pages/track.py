@@ -11,14 +11,14 @@ from sqlalchemy.orm import Session
 
 from app.chord_sheets.files import chordpro, file_name, lab
 from app.chord_sheets.sheet import load_sheet, read_transposition
-from app.documents.track import corrected_subjects, key_changes, key_name, mood_scores
+from app.documents.track import stage_lines, track_document
 from app.lookup import track_by_id
 from app.search import similar
 from app.search.language.query import QueryError
 from app.web.context import catalogue
 from app.web.listing import ListedTrack, list_tracks
 from models.errors import NotFoundError
-from models.tables import ChordSegment, MoodScores, Recording, Track, Work
+from models.tables import ChordSegment, Recording, Track, Work
 
 blueprint = Blueprint("track", __name__, url_prefix="/tracks/<int:track_id>")
 
@@ -31,15 +31,14 @@ _LONGEST_PHRASE = 120
 def track(track_id: int) -> str:
     with catalogue().reading() as session:
         track = track_by_id(session, track_id)
+        document = track_document(session, track)
         work = session.scalar(select(Work).join(Recording).where(Recording.track_id == track_id))
         return render_template(
             "track.html",
             track=track,
             row=_listed(session, [track_id])[0],
-            key=key_name(track),
-            moods=mood_scores(session.get(MoodScores, track_id)),
-            corrected=corrected_subjects(session, track_id),
-            key_changes=key_changes(session, track_id),
+            **{name: document[name] for name in ("key", "key_changes", "moods", "corrected")},
+            lines=stage_lines(document),
             missing=track.missing or not Path(track.path).is_file(),
             has_chords=_has_chords(session, track_id),
             semitones=read_transposition(request.args.get("transpose", "")),

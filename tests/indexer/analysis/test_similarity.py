@@ -5,12 +5,15 @@ import pytest
 
 from indexer.analysis.dsp.spectra import SAMPLE_RATE, spectra_of
 from indexer.demo.composer import Part, compose
-from indexer.plan.stages import STAGES, Recipe
+from indexer.plan.recipe import Recipe
+from indexer.plan.stages import DEFAULT_RECIPE, STAGES
 from indexer.workers.analyse_file import run_stages
 
 TIME_S = np.arange(20 * SAMPLE_RATE) / SAMPLE_RATE
 METHODS = {
-    f"{stage}-{each.name}": (stage, each) for stage in ("texture_vector", "rhythm_vector") for each in STAGES[stage]
+    f"{stage}-{each.name}": (stage, each)
+    for stage in ("texture_vector", "rhythm_vector")
+    for each in STAGES[stage].methods
 }
 
 
@@ -19,7 +22,7 @@ def vector(request):
     stage, method = METHODS[request.param]
 
     def vector(samples):
-        recipe = Recipe(Recipe.default().methods | {stage: method})
+        recipe = Recipe(DEFAULT_RECIPE.methods | {stage: method})
         outcome = run_stages(spectra_of(samples, SAMPLE_RATE), recipe, [stage])[stage]
         assert outcome.error is None
         return outcome.result

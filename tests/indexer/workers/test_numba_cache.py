@@ -109,7 +109,7 @@ def test_another_processor_warms_up_for_itself(start):
     script = (
         "from indexer.plan import stages; from indexer.workers import warm_up;"
         "warm_up.rehearse = lambda _: print('rehearsed');"
-        "warm_up.warm_up(stages.Recipe.default())"
+        "warm_up.warm_up(stages.DEFAULT_RECIPE)"
     )
     answers = [said(start(script=script, **cpu)) for cpu in ({}, {}, {"NUMBA_CPU_NAME": "generic"})]
     assert answers == ["rehearsed", "", "rehearsed"]

@@ -27,9 +27,9 @@ from indexer.plan.jobs import FileJob
 from indexer.plan.jobs import TrackJob
 from indexer.library.probe import ProbeRequest
 from indexer.library.probe import probe_file
-from indexer.plan.stages import Recipe
+from indexer.plan.stages import DEFAULT_RECIPE
 
-recipe, path = Recipe.default(), Path(sys.argv[1])
+recipe, path = DEFAULT_RECIPE, Path(sys.argv[1])
 warm_up.rehearse(recipe)
 rehearsed = kernels()
 tracks = (TrackJob(probe_file(ProbeRequest(path)).parts[0], frozenset(recipe.methods), None),)

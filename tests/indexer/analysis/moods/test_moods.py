@@ -7,7 +7,8 @@ from indexer.demo.composer import Part, compose, render_progression
 from indexer.demo.files import write_audio
 from indexer.demo.studio import produce
 from indexer.library.decode import Decoder
-from indexer.plan.stages import STAGES, Recipe
+from indexer.plan.recipe import Recipe
+from indexer.plan.stages import DEFAULT_RECIPE, STAGES
 from indexer.workers.analyse_file import run_stages
 from models.schema.sound import MOODS
 
@@ -37,10 +38,10 @@ def base_of(samples):
     return describe_excerpts(spectra_of(samples, SAMPLE_RATE)).features[0, BASE]
 
 
-@pytest.fixture(params=STAGES["moods"], ids=lambda method: method.name)
+@pytest.fixture(params=STAGES["moods"].methods, ids=lambda method: method.name)
 def score(request):
     def score(spectra):
-        outcome = run_stages(spectra, Recipe(Recipe.default().methods | {"moods": request.param}), ["moods"])["moods"]
+        outcome = run_stages(spectra, Recipe(DEFAULT_RECIPE.methods | {"moods": request.param}), ["moods"])["moods"]
         assert outcome.error is None
         return outcome.result
 

@@ -1,0 +1,58 @@
+"""The stages for chords and key."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from indexer.analysis.values.harmony import Key
+from indexer.analysis.values.results import ChordSegment, Tonality
+from indexer.plan.recipe import Method
+from indexer.plan.stages.stage import NewRow, Stage, Stored, labelled_spans, span_of
+from models.schema import sound
+from models.schema.library import tracks
+
+
+def _chords_rows(segments: tuple[ChordSegment, ...]) -> Iterator[NewRow]:
+    for position, segment in enumerate(segments):
+        parts = {name: getattr(segment.chord, name, None) for name in ("root", "quality", "bass")}
+        yield sound.chord_segments, {"position": position, "label": segment.label, **span_of(segment), **parts}
+
+
+def _key_rows(tonality: Tonality) -> Iterator[NewRow]:
+    yield tracks, {"key_tonic": tonality.key.tonic, "key_mode": tonality.key.mode}
+    for position, segment in enumerate(tonality.segments):
+        yield sound.key_segments, {"position": position, **span_of(segment), **asdict(segment.key)}
+
+
+def key_name(track: Any) -> str | None:
+    """Of a row of `tracks`."""
+    return Key(track.key_tonic, track.key_mode).name if track.key_tonic is not None and track.key_mode else None
+
+
+def _key_changes(stored: Stored) -> list[dict[str, Any]]:
+    return [span_of(row) | {"key": Key(row.tonic, row.mode).name} for row in stored.rows(sound.key_segments)]
+
+
+STAGES = (
+    Stage(
+        "chords",
+        (
+            Method("network", 1, "chords.decoding:recognise_chords", ("pulse?",)),
+            Method("hiraga", 1, "chords.hiraga:recognise_chords", ("pulse?",)),
+        ),
+        rows=_chords_rows,
+        tables=(sound.chord_segments,),
+        document={"chords": labelled_spans(sound.chord_segments)},
+    ),
+    Stage(
+        "key",
+        (
+            Method("tonality", 1, "key.tonality:find_tonality", ("chords?",)),
+            Method("profiles", 1, "key.profiles:estimate_tonality", ("chords?",)),
+        ),
+        rows=_key_rows,
+        tables=(sound.key_segments,),
+        track_columns=("key_tonic", "key_mode"),
+        document={"key": lambda stored: key_name(stored.row(tracks)), "key_changes": _key_changes},
+    ),
+)

@@ -1,0 +1,59 @@
+"""The stages that need only the sound: its level, its beats, and the sketch by which its work is recognised."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from sqlalchemy import Column
+
+from indexer.analysis.values.results import Outline, Pulse
+from indexer.plan.recipe import Method
+from indexer.plan.stages.stage import NewRow, Reader, Stage, milliseconds, value_of
+from models.schema import sound
+from models.schema.library import tracks
+from models.schema.works import sketches
+
+
+def _outline_rows(outline: Outline) -> Iterator[NewRow]:
+    yield tracks, {"level_dbfs": round(outline.level_dbfs, 1), "tuning_cents": round(outline.tuning_cents, 1)}
+    yield sound.waveforms, {"levels": outline.waveform}
+
+
+def _pulse_rows(pulse: Pulse) -> Iterator[NewRow]:
+    yield tracks, {"tempo_bpm": round(pulse.tempo_bpm, 1), "beats_per_bar": pulse.beats_per_bar}
+    yield sound.beats, {"beats_ms": milliseconds(pulse.beats_s), "downbeats_ms": milliseconds(pulse.downbeats_s)}
+
+
+def _seconds_in(column: Column[Any]) -> Reader:
+    return lambda stored: None if (times_ms := value_of(column)(stored)) is None else (times_ms / 1000).tolist()
+
+
+STAGES = (
+    Stage(
+        "outline",
+        (Method("rms", 1, "dsp.outline:draw_outline"),),
+        rows=_outline_rows,
+        tables=(sound.waveforms,),
+        track_columns=("level_dbfs", "tuning_cents"),
+        document={"tuning_cents": value_of(tracks.c.tuning_cents)},
+    ),
+    Stage(
+        "pulse",
+        (Method("learned", 1, "pulse.learned:track_pulse"), Method("ellis", 1, "pulse.ellis:track_pulse")),
+        rows=_pulse_rows,
+        tables=(sound.beats,),
+        track_columns=("tempo_bpm", "beats_per_bar"),
+        document={
+            "tempo_bpm": value_of(tracks.c.tempo_bpm),
+            "beats_per_bar": value_of(tracks.c.beats_per_bar),
+            "beats_s": _seconds_in(sound.beats.c.beats_ms),
+            "downbeats_s": _seconds_in(sound.beats.c.downbeats_ms),
+        },
+    ),
+    Stage(
+        "sketch",
+        (Method("chroma", 2, "works.same_work.sketch:sketch_track"),),
+        rows=lambda sketch: [(sketches, asdict(sketch))],
+        tables=(sketches,),
+    ),
+)
