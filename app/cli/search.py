@@ -9,18 +9,28 @@ import click
 from app.cli.output import counted, json_option, plain, print_json
 from app.cli.wildcards import expand_paths
 from app.search import search
+from app.search.fields import FIELDS, ORDERS
 from app.search.language.notation import as_chord_query
-from app.search.ordering import ORDERS
 from app.search.playlist import m3u
 from app.timecodes import clock
 from models.catalogue import open_catalogue
 from models.errors import SabiError
+from models.schema.sound import MOODS
 
 _MOST_PLACES_SHOWN = 6
+_EXAMPLES = {
+    "bright, up-tempo": f"moods: {', '.join(MOODS)}",
+    "calm -artist:enya": '- or "not" excludes',
+    """bjork '"bright eyes"'""": "text in tags and file names",
+} | {field.example: field.help for field in FIELDS.values()}
+# click leaves a paragraph as it is after a backspace.
+_HELP = "\b\n" + "\n".join(f"{example:<33}{meaning}" for example, meaning in _EXAMPLES.items())
 
 
 # Unknown options are let through, and -h is not taken, so that -artist:enya and -bright are terms.
-@click.command("search", context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+@click.command(
+    "search", epilog=_HELP, context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]}
+)
 @click.argument("query", nargs=-1)
 @click.option("--limit", default=20, show_default=True, help="The most tracks to list.")
 @click.option("--offset", default=0, help="Skip this many of the best tracks.")
@@ -46,15 +56,6 @@ def command(
     """Find tracks by mood, chords, tags or sound.
 
     A track must match every term. With no QUERY, list the library.
-
-    \b
-      bright, up-tempo           moods: also lively, light, calm, powerful, fresh
-      calm -artist:enya          - or "not" excludes
-      chords:"C G Am F"          a progression in any key, the typed key first
-      chords:4536 in:refrain     degrees in the song's key; also "I * vi"
-      bpm:120..130 key:Am        also year: artist: album: title: composer: genre:
-      like:7 calm                sounds like track 7
-      bjork '"bright eyes"'      text in tags and file names
     """
     for word in query:
         if re.match(r"--\w", word):

@@ -7,7 +7,7 @@ from app.cli.search import print_results
 from app.cli.wildcards import expand_paths
 from app.lookup import find_track
 from app.search import similar
-from app.search.language.parse import SIMILARITIES
+from app.search.fields import SIMILARITIES
 from models.catalogue import open_catalogue
 
 

@@ -36,7 +36,7 @@ def _present(connection: Connection) -> tuple[int, float]:
 
 
 def missing_files(session: Session, limit: int) -> list[Document]:
-    failures = dict(session.execute(select(Failure.path, Failure.reason)).all())
+    failures: dict[str, str] = dict(session.execute(select(Failure.path, Failure.reason)).all())
 
     def reason(path: str) -> str:
         if path in failures:

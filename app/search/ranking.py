@@ -8,7 +8,7 @@ from sqlalchemy import Connection, select
 
 from app.search.filters import Hits
 from app.search.language.query import Like, QueryError
-from app.search.ordering import first_in_order
+from app.search.ordering import Order, first_in_order
 from models.catalogue import Catalogue
 from models.column_types import LARGEST_ID
 from models.errors import NotFoundError
@@ -56,7 +56,7 @@ def fold_copies(hits: Hits) -> Hits:
     return hits.only(kept)
 
 
-def page_of(connection: Connection, hits: Hits, offset: int, limit: int, sort: str | None) -> list[tuple[int, float]]:
+def page_of(connection: Connection, hits: Hits, offset: int, limit: int, sort: Order | None) -> list[tuple[int, float]]:
     """Ids and scores, best first unless sorted. Equal scores go by path, which keeps albums together and in order."""
     end = min(offset + limit, len(hits.scores))
     if offset >= end:
@@ -69,10 +69,8 @@ def page_of(connection: Connection, hits: Hits, offset: int, limit: int, sort: s
     lowest = np.partition(hits.scores, -end)[-end]
     better = hits.only(hits.scores > lowest)
     scores = dict(zip(better.track_ids.tolist(), better.scores.tolist(), strict=True))
-    ranked = sorted(
-        first_in_order(connection, better.track_ids, len(scores), "path"), key=lambda track_id: -scores[track_id]
-    )
-    ranked += first_in_order(connection, hits.track_ids[hits.scores == lowest], end - len(scores), "path")
+    ranked = sorted(first_in_order(connection, better.track_ids, len(scores)), key=lambda track_id: -scores[track_id])
+    ranked += first_in_order(connection, hits.track_ids[hits.scores == lowest], end - len(scores))
     return [(track_id, scores.get(track_id, float(lowest))) for track_id in ranked[offset:]]
 
 

@@ -1,26 +1,23 @@
 """Runs a query and writes its document, with the reasons why each track matched."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
-from sqlalchemy import Row, select
+from sqlalchemy import Column, Connection, select
 
 from app.search.chords.progressions import Place, places_in
+from app.search.field_types.base import Values
+from app.search.fields import FIELDS, ORDERS, SIMILARITIES, describe, filter_of
 from app.search.filters import matching_tracks
-from app.search.language.parse import SIMILARITIES, parse
-from app.search.language.query import TAGS, Chords, InKey, Like, Mood, QueryError, Range, Tagged, Term, Words, describe
-from app.search.ordering import ORDERS
+from app.search.language.parse import parse
+from app.search.language.query import Chords, Like, QueryError, Tagged, Term
 from app.search.ranking import by_likeness, fold_copies, page_of
-from indexer.analysis.values.harmony import Key
 from models.catalogue import Catalogue
+from models.schema.base import track_id_in
 from models.schema.library import tracks
-from models.schema.sound import mood_scores
-from models.text import fold
 
 LARGEST_LIMIT = 10_000
-_SHOWN = select(tracks, mood_scores).outerjoin_from(tracks, mood_scores, mood_scores.c.track_id == tracks.c.id)
-
-Shown = Row[*tuple[Any, ...]]
+_SHOWN = select(*tracks.c["id", "path", "title", "artist", "album", "duration_s", "offset_s", "cue_number"])
 
 
 def search(
@@ -33,7 +30,7 @@ def search(
     within: Sequence[Term] = (),
 ) -> dict[str, Any]:
     """One page of the tracks that match `text`, best first. An empty query lists the library."""
-    return _run(catalogue, (*parse(text), *within), limit, offset, sort)
+    return _run(catalogue, (*parse(text, FIELDS), *within), limit, offset, sort)
 
 
 def similar(catalogue: Catalogue, track_id: int, *, by: str = "both", limit: int = 20) -> dict[str, Any]:
@@ -56,12 +53,13 @@ def _run(catalogue: Catalogue, terms: Sequence[Term], limit: int, offset: int, s
             if isinstance(term, Like):
                 hits = by_likeness(catalogue, connection, hits, term)
         hits = fold_copies(hits)
-        page = dict(page_of(connection, hits, offset, limit, sort))
-        rows = connection.execute(_SHOWN.where(tracks.c.id.in_(page)))
-        places = {
-            term: places_in(connection, page, term) for term in terms if isinstance(term, Chords) and not term.negated
+        page = dict(page_of(connection, hits, offset, limit, ORDERS[sort] if sort else None))
+        results = {
+            track.id: _result(track, page[track.id])
+            for track in connection.execute(_SHOWN.where(tracks.c.id.in_(page)))
         }
-        results = {track.id: _result(track, page[track.id], terms, places) for track in rows.all()}
+        for term in terms:
+            _explain(connection, term, results, page)
     return {
         "total": len(hits.track_ids),
         "understood": [describe(term) for term in terms],
@@ -69,53 +67,36 @@ def _run(catalogue: Catalogue, terms: Sequence[Term], limit: int, offset: int, s
     }
 
 
-def _result(
-    track: Shown,
-    score: float,
-    terms: Sequence[Term],
-    played: dict[Chords, dict[int, list[Place]]],
-) -> dict[str, Any]:
-    why, spans = [], set()
-    for term in terms:
-        if isinstance(term, Chords) and not term.negated:
-            places = played[term][track.id]
-            spans |= {(round(place.start_s, 3), round(place.end_s, 3)) for place in places}
-            why.append(_chord_reason(term, places))
-        elif not isinstance(term, Tagged):
-            why.append(_reason(term, track, score))
-    return {
-        "id": track.id,
-        "path": track.path,
-        "title": track.title,
-        "artist": track.artist,
-        "album": track.album,
-        "duration_s": round(track.duration_s, 3),
-        "offset_s": round(track.offset_s, 3),
-        "cue_number": track.cue_number,
-        "score": round(score, 4),
-        "matches": [{"start_s": start_s, "end_s": end_s} for start_s, end_s in sorted(spans)],
-        "why": why,
-    }
+def _result(track: Values, score: float) -> dict[str, Any]:
+    times = {"duration_s": round(track.duration_s, 3), "offset_s": round(track.offset_s, 3)}
+    return track._asdict() | times | {"score": round(score, 4), "matches": [], "why": []}
 
 
-def _reason(term: Term, track: Shown, score: float) -> str:
-    match term:
-        case Mood(name, opposite) if (value := getattr(track, term.column)) is not None:
-            return f"not {name} ({value:.2f})" if bool(opposite) != term.negated else f"{name} {value:.2f}"
-        case Mood():
-            return "mood unknown"
-        case Words(text, "anywhere") if not term.negated:
-            tag = next((tag for tag in TAGS if fold(text) in fold(getattr(track, tag) or "")), "file name or tags")
-            return f"“{text}” in {tag}"
-        case Range("bpm") if track.tempo_bpm:
-            return f"{track.tempo_bpm:.0f} BPM"
-        case Range("year") if track.year:
-            return f"year {track.year}"
-        case InKey() if track.key_tonic is not None and track.key_mode:
-            return Key(track.key_tonic, track.key_mode).name
-        case Like(track_id, by):
-            return f"{'sounds' if by == 'both' else by} like track {track_id} ({score:.2f})"
-    return describe(term)
+def _explain(connection: Connection, term: Term, results: dict[int, dict[str, Any]], scores: dict[int, float]) -> None:
+    """Add to each result's `why`, and for chords to its `matches`."""
+    if isinstance(term, Chords) and not term.negated:
+        for track_id, places in places_in(connection, results, term).items():
+            result = results[track_id]
+            spans = {(round(place.start_s, 3), round(place.end_s, 3)) for place in places}
+            spans |= {(match["start_s"], match["end_s"]) for match in result["matches"]}
+            result["matches"] = [{"start_s": start_s, "end_s": end_s} for start_s, end_s in sorted(spans)]
+            result["why"].append(_chord_reason(term, places))
+    elif isinstance(term, Like):
+        alike = f"{'sounds' if term.by == 'both' else term.by} like track {term.track_id}"
+        for track_id, result in results.items():
+            result["why"].append(f"{alike} ({scores[track_id]:.2f})")
+    elif not isinstance(term, Tagged):
+        field = filter_of(term)
+        values = _values(connection, field.shown, results)
+        for track_id, result in results.items():
+            result["why"].append(field.reason(term, values.get(track_id)))
+
+
+def _values(connection: Connection, columns: Sequence[Column[Any]], track_ids: Collection[int]) -> dict[int, Values]:
+    if not columns:
+        return {}
+    track_id = track_id_in(columns[0].table)
+    return {row[-1]: row for row in connection.execute(select(*columns, track_id).where(track_id.in_(track_ids)))}
 
 
 def _chord_reason(term: Chords, places: list[Place]) -> str:

@@ -52,7 +52,7 @@ def find_changes(session: Session, scan: Scan, recipe: Recipe, *, retry_failed: 
     runs = current_runs(recipe, retry_failed=retry_failed).where(StageRun.track_id == Track.id)
     is_complete = runs.with_only_columns(func.count()).scalar_subquery() == len(recipe.methods)
     tracks = select(Track.id, Track.path, Track.file_stamp, Track.missing, is_complete)
-    failures = dict(session.execute(select(Failure.path, Failure.file_stamp)).all())
+    failures: dict[str, str] = dict(session.execute(select(Failure.path, Failure.file_stamp)).all())
     changes = Changes()
     known: defaultdict[str, list[_Known]] = defaultdict(list)
     tracks = tracks.where(_inside([*scan.searched.places, *left_behind.places]))

@@ -74,7 +74,9 @@ def _set_copies(session: Session, tracks: Tracks, copies: list[set[int]]) -> Non
     for ids in copies:
         original = min(ids, key=lambda track_id: (tracks[track_id].missing, track_id))
         wanted |= dict.fromkeys(ids - {original}, original)
-    stored = dict(session.execute(select(Track.id, Track.copy_of).where(Track.copy_of.is_not(None))).all())
+    stored: dict[int, int] = dict(
+        session.execute(select(Track.id, Track.copy_of).where(Track.copy_of.is_not(None))).all()
+    )
     for track_id in stored.keys() | wanted.keys():
         if stored.get(track_id) != wanted.get(track_id):
             session.execute(update(Track).where(Track.id == track_id).values(copy_of=wanted.get(track_id)))
@@ -83,7 +85,7 @@ def _set_copies(session: Session, tracks: Tracks, copies: list[set[int]]) -> Non
 def _assign_works(session: Session, groups: list[list[int]]) -> list[tuple[Work, list[int]]]:
     """Give each group the work that most of its tracks had, so that ids, chosen titles and chosen scores last."""
     works = {work.id: work for work in session.scalars(select(Work))}
-    stored = dict(session.execute(select(Recording.track_id, Recording.work_id)).all())
+    stored: dict[int, int] = dict(session.execute(select(Recording.track_id, Recording.work_id)).all())
     claims = Counter((place, stored[i]) for place, ids in enumerate(groups) for i in ids if i in stored)
     assigned: dict[int, Work] = {}
     for (place, work_id), _ in claims.most_common():

@@ -36,7 +36,9 @@ def update_scores(catalogue: Catalogue, executor: Executor, scan: Scan, report: 
     """Read the new and changed MIDI files, those attached from outside the library too."""
     stamps = dict(scan.scores)
     with catalogue.writing() as session:
-        failures = {} if retry_failed else dict(session.execute(select(Failure.path, Failure.file_stamp)).all())
+        failures: dict[str, str] = (
+            {} if retry_failed else dict(session.execute(select(Failure.path, Failure.file_stamp)).all())
+        )
         for score in session.scalars(select(ScoreFile)).all():
             stamp = stamps.pop(score.path, None) or current_stamp(Path(score.path))
             if stamp is None and not scan.covers(score.path):

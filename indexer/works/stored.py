@@ -34,6 +34,8 @@ def stored_alignment(session: Session, performance: Performance | None) -> Align
 
 def stored_ranks(session: Session, track_id: int, notes: int) -> NDArray[np.int64]:
     ranks = np.full(notes, UNHEARD)
-    played = dict(session.execute(select(NoteBalance.note, NoteBalance.rank).filter_by(track_id=track_id)).all())
+    played: dict[int, int] = dict(
+        session.execute(select(NoteBalance.note, NoteBalance.rank).filter_by(track_id=track_id)).all()
+    )
     ranks[list(played)] = list(played.values())
     return ranks

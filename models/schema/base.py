@@ -36,9 +36,9 @@ def key(name: str, kind: Any = Integer, **options: Any) -> Column[Any]:
     return Column(name, kind, primary_key=True, **options)
 
 
-def owner(name: str, parent: str, **options: Any) -> Column[Any]:
-    """The row is deleted with the one that this names. It is part of the primary key, unless `options` say not."""
-    return Column(name, Integer, ForeignKey(parent, ondelete="CASCADE"), **{"primary_key": True} | options)
+def owner(name: str, parent: str, *, primary_key: bool = True, **options: Any) -> Column[Any]:
+    """The row is deleted with the one that this names."""
+    return Column(name, Integer, ForeignKey(parent, ondelete="CASCADE"), primary_key=primary_key, **options)
 
 
 def track_key(**options: Any) -> Column[Any]:
@@ -57,3 +57,7 @@ def span() -> tuple[Column[Any], Column[Any]]:
 def spans(name: str, *items: Any) -> Table:
     """Stretches of a track, in the order of `position`."""
     return clustered(name, track_key(), key("position"), *span(), *items)
+
+
+def track_id_in(table: Table) -> Column[Any]:
+    return table.c.track_id if "track_id" in table.c else table.c.id

@@ -85,16 +85,20 @@ def test_a_new_version_redoes_its_stage_and_dependants_only(catalogue, music):
     assert index(catalogue, music, recipe=bumped("chords")).analysed == 0
 
 
-def test_a_failing_stage_keeps_its_old_result_and_the_other_stages(catalogue, music):
+def test_a_failing_stage_keeps_its_old_result_and_the_other_stages(catalogue, music, monkeypatch):
+    def unlucky(_spectra):
+        raise ValueError("no luck")
+
+    monkeypatch.setattr("indexer.analysis.dsp.outline.unlucky", unlucky, raising=False)
     write_song(music / "old.flac")
     index(catalogue, music)
     write_song(music / "new.flac", 1)
 
-    index(catalogue, music, recipe=recipe_with(moods=Method("broken", 1, "dsp.outline:no_such_function")))
+    index(catalogue, music, recipe=recipe_with(moods=Method("broken", 1, "dsp.outline:unlucky")))
 
     old, new = exported()
     assert old["moods"] and new["moods"] is None and new["chords"]
-    assert [failure["reason"][:21] for failure in run_json("status")["failed"]] == ["moods: ImportError: i"] * 2
+    assert [failure["reason"][:21] for failure in run_json("status")["failed"]] == ["moods: ValueError: no"] * 2
     index(catalogue, music)
     assert run_json("status")["failed"] == []
     with catalogue.reading() as session:

@@ -1,15 +1,14 @@
-"""Reads chords, degrees, keys and ranges as people write them."""
+"""Reads chords, degrees and keys as people write them."""
 
 import re
 from dataclasses import replace
 from functools import lru_cache
 
-from app.search.language.query import Chords, InKey, Range, Reading, Wanted
+from app.search.language.query import Chords, InKey, Reading, Wanted
 from indexer.analysis.values.harmony import BASS_DEGREES, NUMERALS, SCALES, pitch_class
 from indexer.store.chord_codes import MINOR_DEGREES, colour_of, triad_number
 
 MOST_CHORDS = 32
-_BPM_TOLERANCE = 2
 _SIGNS = str.maketrans("♭♯△∆Ø˚", "b#ΔΔø°")
 # Chords that the analysis does not tell apart, such as ninths, are read as the nearest that it does.
 _SPELLINGS = {
@@ -130,24 +129,6 @@ def read_key(text: str) -> InKey:
     sign = {"#": 1, "sharp": 1, "b": -1, "flat": -1, "": 0}[(found[2] or "").lower()]
     minor = found[3] == "m" or (found[3] or "").lower().startswith("min")
     return InKey((pitch_class(found[1]) + sign) % 12, "minor" if minor else "major")
-
-
-def read_range(field: str, text: str) -> Range:
-    number = r"([0-9]{1,4}(?:\.[0-9]+)?)"
-    if field == "year" and (decade := re.fullmatch(r"([0-9]{2})?([0-9]0)'?s", text)):
-        first = int((decade[1] or ("20" if int(decade[2]) < 30 else "19")) + decade[2])
-        return Range(field, first, first + 9)
-    if found := re.fullmatch(f"([<>]=?|=)?{number}", text):
-        value, slack = round(float(found[2])), _BPM_TOLERANCE if field == "bpm" else 0
-        bounds = {"<": (None, value - 1), "<=": (None, value), ">": (value + 1, None), ">=": (value, None)}
-        return Range(field, *bounds.get(found[1], (value - slack, value + slack)))
-    found = re.fullmatch(rf"{number}? ?(?:\.\.\.?|[-–~〜]) ?{number}?", text)
-    if not found or not any(found.groups()):
-        raise NotationError(f"“{text}” is not a number or a range.")
-    low, high = (round(float(end)) if end else None for end in found.groups())
-    if low is not None and high is not None and low > high:
-        raise NotationError("This range ends before it starts.")
-    return Range(field, low, high)
 
 
 def as_chord_query(text: str) -> str | None:

@@ -1,12 +1,10 @@
 """What a query means, apart from how it was typed and how it is run."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from indexer.analysis.values.harmony import Key
 from models.errors import SabiError
 
-TAGS = ("title", "artist", "album", "composer", "genre")
 FULL_SCORE = 10_000
 """What one term can give a track, in the whole numbers that SQL adds up."""
 
@@ -28,16 +26,21 @@ class ParseError(QueryError):
 class Term:
     negated: bool = False
 
+    if TYPE_CHECKING:
+
+        @property
+        def field(self) -> str:
+            """The name of the entry in `app.search.fields` that runs and explains the term."""
+
 
 @dataclass(frozen=True)
-class Mood(Term):
+class Trait(Term):
+    """A word for which each track has a score, such as a mood."""
+
     name: str
     opposite: str | None = None
     """The word that was typed, if it asks for a low score: `sad` for bright."""
-
-    @property
-    def column(self) -> str:
-        return self.name.replace("-", "_")
+    field: str = "mood"
 
 
 @dataclass(frozen=True)
@@ -57,15 +60,16 @@ class Tagged(Term):
 @dataclass(frozen=True)
 class Range(Term):
     field: str
-    """`bpm` or `year`, compared as whole numbers with both ends included."""
-    low: int | None
-    high: int | None
+    low: float | None
+    high: float | None
+    """Both ends are included, after values are rounded as the field says."""
 
 
 @dataclass(frozen=True)
 class InKey(Term):
     tonic: int | None
     mode: str
+    field: str = "key"
 
 
 class Wanted(NamedTuple):
@@ -88,34 +92,11 @@ class Chords(Term):
     readings: tuple[Reading, ...]
     """Any of these matches: the transpositions with the typed one first, or the major and the minor reading."""
     in_refrain: bool = False
+    field: str = "chords"
 
 
 @dataclass(frozen=True)
 class Like(Term):
     track_id: int
     by: str = "both"
-
-
-def describe(term: Term) -> str:
-    """The term in words."""
-    no = "not " if term.negated else ""
-    match term:
-        case Mood(name, opposite):
-            return f"mood: {no}{opposite} (the opposite of {name})" if opposite else f"mood: {no}{name}"
-        case Words(text, field):
-            verb = "does not contain" if no else "contains"
-            return f"{'text' if field == 'anywhere' else field} {verb} “{text}”"
-        case Tagged(field, value):
-            return f"{field}: {value}"
-        case Range(field, low, high):
-            bounds = f"up to {high}" if low is None else f"from {low}" if high is None else f"{low} to {high}"
-            bounds = str(low) if low == high else bounds
-            return f"tempo: {no}{bounds} BPM" if field == "bpm" else f"year: {no}{bounds}"
-        case InKey(tonic, mode):
-            return f"key: {no}{mode if tonic is None else Key(tonic, mode).name}"
-        case Chords(typed, by_degree, readings, in_refrain):
-            key = "the song's key" if by_degree else "any key" if len(readings) > 1 else "the typed key"
-            return f"chords: {no}{typed} in {key}{', inside the refrain' if in_refrain else ''}"
-        case Like(track_id, by):
-            return f"sounds like track {track_id} in {'texture and rhythm' if by == 'both' else by}"
-    raise TypeError(term)
+    field: str = "like"

@@ -2,7 +2,7 @@
 
 import re
 
-from app.search.language.query import Mood
+from app.search.language.query import Trait
 
 _SYNONYMS = {
     "bright": "happy cheerful joyful sunny uplifting merry",
@@ -36,8 +36,8 @@ _FILLER = (
 )
 FILLER = frozenset(_FILLER.split())
 
-_ENGLISH = {word: Mood(name) for name, words in _SYNONYMS.items() for word in (name, *words.split())} | {
-    word: Mood(name, word) for name, words in _OPPOSITES.items() for word in words.split()
+_ENGLISH = {word: Trait(name) for name, words in _SYNONYMS.items() for word in (name, *words.split())} | {
+    word: Trait(name, word) for name, words in _OPPOSITES.items() for word in words.split()
 }
 _STEMS = {stem: name for table in (_JAPANESE, _JAPANESE_OPPOSITES) for name in table for stem in table[name].split()}
 _JAPANESE_MOOD = re.compile(
@@ -46,7 +46,7 @@ _JAPANESE_MOOD = re.compile(
 )
 
 
-def moods_in(word: str) -> list[Mood]:
+def moods_in(word: str) -> list[Trait]:
     """The moods that make up a whole folded word, if any do. Japanese runs several together."""
     if word in _ENGLISH:
         return [_ENGLISH[word]]
@@ -58,6 +58,6 @@ def moods_in(word: str) -> list[Mood]:
             return []
         name = _STEMS[found["stem"]]
         opposite = None if found["stem"] in _JAPANESE[name].split() else found["word"].removesuffix(found["no"] or "")
-        moods.append(Mood(name, opposite, negated=bool(found["no"])))
+        moods.append(Trait(name, opposite, negated=bool(found["no"])))
         position = found.end()
     return moods

@@ -7,6 +7,7 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
+from app.search.fields import FIELDS
 from app.search.guidance import suggestions
 from app.search.language.parse import LONGEST_QUERY, parse
 from app.web.context import catalogue, json_field, whole_number
@@ -42,7 +43,7 @@ def saved_searches() -> Document:
 @blueprint.post("/searches")
 def save_search() -> Document:
     query = json_field("query", str)
-    if not parse(query):
+    if not parse(query, FIELDS):
         raise SabiError("There is no query to save.")
     with catalogue().writing() as session:
         saved = set(session.scalars(select(SavedSearch.query)))

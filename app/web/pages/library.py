@@ -9,11 +9,11 @@ from sqlalchemy.orm import Session
 
 from app.documents import Document
 from app.search import LARGEST_LIMIT, QueryError
+from app.search.fields import FIELDS, ORDERS, describe
 from app.search.guidance import example_queries, find_culprit
 from app.search.language.notation import as_chord_query
 from app.search.language.parse import parse, without
-from app.search.language.query import Mood, Tagged, Term, describe
-from app.search.ordering import ORDERS
+from app.search.language.query import Tagged, Term, Trait
 from app.search.playlist import m3u
 from app.web.api.library import saved_document
 from app.web.context import catalogue, url_with, whole_number
@@ -35,7 +35,7 @@ def library() -> ResponseReturnValue:
         found = requested_search(limit=PAGE_SIZE, offset=(page - 1) * PAGE_SIZE)
     except (QueryError, NotFoundError) as error:
         return render_template("library.html", query=query, error=error), 400 if isinstance(error, QueryError) else 404
-    terms = (*parse(query), *browsed())
+    terms = (*parse(query, FIELDS), *browsed())
     with catalogue().reading() as session:
         is_empty = session.scalar(select(Track.id).where(~Track.missing).limit(1)) is None
         return render_template(
@@ -67,7 +67,7 @@ def playlist() -> Response:
 def _address_without(query: str, term: Term) -> str | None:
     if isinstance(term, Tagged):
         return url_with(page=None, **{term.field: None})
-    rest = without(query, term)
+    rest = without(query, term, FIELDS)
     return None if rest is None else url_with(q=rest, page=None)
 
 
@@ -78,8 +78,8 @@ def _chip(query: str, term: Term) -> Document:
 def _mood_chips(query: str, terms: Sequence[Term]) -> list[Document]:
     """Each chip leads to the same search with its mood added, or taken away."""
     return [
-        {"name": mood, "on": True, "address": _address_without(query, Mood(mood)) or url_with()}
-        if Mood(mood) in terms
+        {"name": mood, "on": True, "address": _address_without(query, Trait(mood)) or url_with()}
+        if Trait(mood) in terms
         else {"name": mood, "on": False, "address": url_with(q=f"{mood} {query}".strip(), page=None)}
         for mood in MOODS
     ]

@@ -1,11 +1,12 @@
 """Rows of length one, whose products are cosines."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
-from indexer.analysis.values.results import Floats
 
-
-def unit_rows(rows: Floats, *, softening: float = 0.0, floor: float = 0.0) -> Floats:
+def unit_rows(rows: NDArray[Any], *, softening: float = 0.0, floor: float = 0.0) -> NDArray[Any]:
     """Divide each row (the last axis) by its length.
 
     Faint rows would be blown up to noise. `softening` is added to every length, and lengths under `floor` count as it.

@@ -9,6 +9,7 @@ from sqlalchemy import Column, Connection, Row, Table, select
 
 from indexer.analysis.values.results import Span, Times
 from indexer.plan.recipe import Method
+from models.schema.base import track_id_in
 
 NewRow = tuple[Table, dict[str, Any]]
 """Its values lack `track_id`. One for `tracks` sets the stage's `track_columns`."""
@@ -52,10 +53,6 @@ class Stage:
     """Its fields in the track document of `show --json`, `export` and the API."""
     lines: Mapping[str, str] = field(default_factory=dict)
     """For `show` and the track's page: labels, and formats of those fields. A line is left out where one is null."""
-
-
-def track_id_in(table: Table) -> Column[Any]:
-    return table.c.track_id if "track_id" in table.c else table.c.id
 
 
 def value_of(column: Column[Any]) -> Reader:

@@ -3,8 +3,8 @@ import re
 
 import pytest
 
+from app.search.fields import FIELDS, ORDERS
 from app.search.language.parse import parse, without
-from app.search.ordering import ORDERS
 from app.web import create_app
 from tests.libraries import exported, index, write_song
 
@@ -45,7 +45,7 @@ def test_an_empty_result_names_the_term_to_blame(client):
     [("bright, calm", 0, "calm"), ("calm not bright", 1, "calm"), ('chords:"C G" in:refrain fast', 0, "fast")],
 )
 def test_a_term_can_be_cut_from_its_query(query, place, rest):
-    assert without(query, parse(query)[place]) == rest
+    assert without(query, parse(query, FIELDS)[place], FIELDS) == rest
 
 
 @pytest.mark.parametrize("sort", ORDERS)

@@ -2,8 +2,13 @@ import random
 
 import pytest
 
-from app.search.language.parse import parse
-from app.search.language.query import InKey, Mood, ParseError, QueryError, Range, Words, describe
+from app.search.fields import FIELDS, describe
+from app.search.language import parse as parsing
+from app.search.language.query import InKey, ParseError, QueryError, Range, Trait, Words
+
+
+def parse(text):
+    return parsing.parse(text, FIELDS)
 
 
 @pytest.mark.parametrize(
@@ -30,7 +35,7 @@ def test_spellings_of_one_query(typed, plain):
 @pytest.mark.parametrize(
     ("text", "term"),
     [
-        ("sad", Mood("bright", "sad")),
+        ("sad", Trait("bright", "sad")),
         ('"bright eyes"', Words("bright eyes")),
         ("the the", Words("the")),
         ("明るい未来", Words("明るい未来")),

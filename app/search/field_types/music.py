@@ -1,0 +1,82 @@
+"""Fields for a key, a chord progression, and likeness to a track."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from sqlalchemy import Column, Connection, select, true
+
+from app.search.chords.progressions import tracks_playing
+from app.search.field_types.base import Condition, Filter, Found, Values, negation
+from app.search.language.notation import NotationError, read_chords, read_key
+from app.search.language.query import Chords, InKey, Like, Term
+from app.search.language.syntax import words_starting
+from indexer.analysis.values.harmony import SCALES, Key
+from models.schema.base import track_id_in
+
+
+@dataclass(frozen=True, eq=False)
+class KeyField(Filter):
+    tonic: Column[Any]
+    mode: Column[Any]
+    spans_words: ClassVar = True
+
+    def read(self, value: str) -> list[Term]:
+        key = read_key(value)
+        return [InKey(key.tonic, key.mode, self.name)]
+
+    def describe(self, term: InKey) -> str:
+        return f"{self.name}: {negation(term)}{term.mode if term.tonic is None else Key(term.tonic, term.mode).name}"
+
+    def passing(self, term: InKey) -> Found:
+        tonic = true() if term.tonic is None else self.tonic == term.tonic
+        return select(track_id_in(self.mode.table)).where(self.mode == term.mode, tonic)
+
+    @property
+    def shown(self) -> Sequence[Column[Any]]:
+        return [self.tonic, self.mode]
+
+    def reason(self, term: InKey, values: Values | None) -> str:
+        return Key(values[0], values[1]).name if values and values[1] else self.describe(term)
+
+    def completions(self, connection: Connection, typed: str) -> Iterable[tuple[str, str]]:
+        return words_starting(typed, SCALES)
+
+
+@dataclass(frozen=True, eq=False)
+class ChordsField(Filter):
+    """Its `why` comes with the places of the chords, in `app.search.results`."""
+
+    spans_words: ClassVar = True
+
+    def read(self, value: str) -> list[Term]:
+        return [read_chords(value)]
+
+    def describe(self, term: Chords) -> str:
+        key = "the song's key" if term.by_degree else "any key" if len(term.readings) > 1 else "the typed key"
+        return f"chords: {negation(term)}{term.typed} in {key}{', inside the refrain' if term.in_refrain else ''}"
+
+    def passing(self, term: Chords) -> Found:
+        return tracks_playing(term)
+
+    def gives_score(self, term: Chords) -> bool:
+        return not term.negated
+
+
+@dataclass(frozen=True, eq=False)
+class LikeField(Filter):
+    """It keeps every track, and `app.search.ranking` orders them."""
+
+    can_be_excluded: ClassVar = False
+
+    def read(self, value: str) -> list[Term]:
+        if not re.fullmatch("[0-9]{1,9}", value):
+            raise NotationError("“like:” takes the id of a track.")
+        return [Like(int(value))]
+
+    def describe(self, term: Like) -> str:
+        return f"sounds like track {term.track_id} in {'texture and rhythm' if term.by == 'both' else term.by}"
+
+    def conditions(self, terms: Sequence[Like]) -> Iterator[Condition]:
+        return iter(())

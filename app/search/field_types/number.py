@@ -1,0 +1,93 @@
+"""Fields that take a number or a range."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Column, select, true
+
+from app.search.field_types.base import Filter, Found, Values, negation
+from app.search.language.notation import NotationError
+from app.search.language.query import Range, Term
+from app.search.ordering import Order
+from models.schema.base import track_id_in
+
+_NUMBER = r"[0-9]{1,6}(?:\.[0-9]+)?"
+
+
+@dataclass(frozen=True, eq=False)
+class NumberField(Filter):
+    column: Column[Any]
+    label: str | None = None
+    """What `understood` calls it, if not by its name."""
+    unit: str = ""
+    decimals: int = 0
+    """Values and bounds are rounded to this many places before they are compared."""
+    tolerance: float = 0
+    """How far either way a number alone reaches."""
+    is_signed: bool = False
+    """Otherwise a minus sign can only be the dash of a range."""
+    sorts: tuple[str, str] | None = None
+    """The names of the orders from the highest value down, and from the lowest up."""
+
+    def read(self, value: str) -> list[Term]:
+        text, step = value.strip(), 10**-self.decimals
+        number = f"({'[-+]?' * self.is_signed}{_NUMBER})"
+        if found := re.fullmatch(f"([<>]=?|=)?{number}", text):
+            at = self._rounded(float(found[2]))
+            bounds = {"<": (None, at - step), "<=": (None, at), ">": (at + step, None), ">=": (at, None)}
+            ends: Sequence[float | None] = bounds.get(found[1], (at - self.tolerance, at + self.tolerance))
+        elif (found := re.fullmatch(rf"{number}? ?(?:\.\.\.?|[-–~〜]) ?{number}?", text)) and any(found.groups()):
+            ends = [float(end) if end else None for end in found.groups()]
+        else:
+            raise NotationError(f"“{text}” is not a number or a range.")
+        low, high = (None if end is None else self._rounded(end) for end in ends)
+        if low is not None and high is not None and low > high:
+            raise NotationError("This range ends before it starts.")
+        return [Range(self.name, low, high)]
+
+    def describe(self, term: Range) -> str:
+        low, high = (None if end is None else f"{end:g}" for end in (term.low, term.high))
+        bounds = f"up to {high}" if low is None else f"from {low}" if high is None else f"{low} to {high}"
+        return f"{self.label or self.name}: {negation(term)}{low if low == high else bounds} {self.unit}".rstrip()
+
+    def passing(self, term: Range) -> Found:
+        half = 10**-self.decimals / 2
+        return select(track_id_in(self.column.table)).where(
+            true() if term.low is None else self.column >= term.low - half,
+            true() if term.high is None else self.column < term.high + half,
+        )
+
+    @property
+    def shown(self) -> Sequence[Column[Any]]:
+        return [self.column]
+
+    def reason(self, term: Range, values: Values | None) -> str:
+        if values is None or values[0] is None:
+            return self.describe(term)
+        number = f"{values[0]:.{self.decimals}f}"
+        return f"{number} {self.unit}" if self.unit else f"{self.label or self.name} {number}"
+
+    @property
+    def orders(self) -> dict[str, Order]:
+        if self.sorts is None:
+            return {}
+        table, known = self.column.table, self.column.is_not(None)
+        rising = (self.column, track_id_in(table))
+        falling = tuple(column.desc() for column in rising)
+        both = zip(self.sorts, (falling, rising), strict=True)
+        return {name: Order(name.capitalize(), columns, known, table) for name, columns in both}
+
+    def _rounded(self, value: float) -> float:
+        return round(value, self.decimals or None)
+
+
+class YearField(NumberField):
+    """It takes decades too."""
+
+    def read(self, value: str) -> list[Term]:
+        if decade := re.fullmatch(r"([0-9]{2})?([0-9]0)'?s", value.strip()):
+            first = int((decade[1] or ("20" if int(decade[2]) < 30 else "19")) + decade[2])
+            return [Range(self.name, first, first + 9)]
+        return super().read(value)

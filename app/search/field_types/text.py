@@ -1,0 +1,119 @@
+"""Fields that look for text in the tags."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Column, ColumnElement, Connection, case, func, literal, or_, select
+
+from app.search.field_types.base import Condition, Filter, Found, Values
+from app.search.language.query import FULL_SCORE, Tagged, Term, Words
+from models.schema.library import track_texts, tracks
+from models.text import fold
+
+ANYWHERE = "anywhere"
+_TAGS = [column.name for column in track_texts.c if column.name in tracks.c]
+_EXACT, _IN_FIELD, _IN_ARTIST, _ELSEWHERE = FULL_SCORE, 8000, 7000, 5000
+_TRACKS_SAMPLED = 60
+# Those who type part of a name more often mean a person or a record than one song.
+_SUGGESTED_TAGS = sorted(_TAGS, key="title".__eq__)
+
+
+@dataclass(frozen=True, eq=False)
+class TextField(Filter):
+    """Its name is that of a column of `track_texts`."""
+
+    def read(self, value: str) -> list[Term]:
+        return [Words(value, self.name)]
+
+    def describe(self, term: Words) -> str:
+        verb = "does not contain" if term.negated else "contains"
+        return f"{'text' if term.field == ANYWHERE else term.field} {verb} “{term.text}”"
+
+    def passing(self, term: Words) -> Found:
+        if fold(term.text):
+            return select(track_texts.c.track_id).where(_has_text(term))
+        # Folding leaves nothing of underscores, so they are looked for in the tags as written.
+        tags = _TAGS if term.field == ANYWHERE else (term.field,)
+        found = or_(*(tracks.c[tag].contains(term.text, autoescape=True) for tag in tags))
+        return select(tracks.c.id, literal(_IN_FIELD)).where(found)
+
+    def conditions(self, terms: Sequence[Words]) -> Iterator[Condition]:
+        words = [term for term in terms if fold(term.text)]
+        if scores := [_score(term) for term in words if not term.negated]:
+            wanted = (~_has_text(term) if term.negated else _has_text(term) for term in words)
+            yield select(track_texts.c.track_id, sum(scores[1:], scores[0])).where(*wanted), True
+        yield from super().conditions([term for term in terms if not (scores and term in words)])
+
+    @property
+    def scan(self) -> str:
+        return track_texts.name
+
+    def gives_score(self, term: Words) -> bool:
+        return not term.negated
+
+    @property
+    def shown(self) -> Sequence[Column[Any]]:
+        return [tracks.c[tag] for tag in _TAGS] if self.name == ANYWHERE else ()
+
+    def reason(self, term: Words, values: Values | None) -> str:
+        if values is None or term.negated:
+            return self.describe(term)
+        tags = (tag for tag in _TAGS if fold(term.text) in fold(getattr(values, tag) or ""))
+        return f"“{term.text}” in {next(tags, 'file name or tags')}"
+
+    def completions(self, connection: Connection, typed: str) -> Iterable[tuple[str, str]]:
+        return [(value, name) for _, value, name in names_containing(connection, typed, self.name)]
+
+
+@dataclass(frozen=True, eq=False)
+class WholeTag(Filter):
+    """Runs the `Tagged` terms of browsing."""
+
+    def describe(self, term: Tagged) -> str:
+        return f"{term.field}: {term.value}"
+
+    def passing(self, term: Tagged) -> Found:
+        if term.field == "artist":
+            return select(tracks.c.id).where(
+                _lists(tracks.c.artist, term.value) | _lists(tracks.c.album_artist, term.value)
+            )
+        return select(tracks.c.id).where(tracks.c.album == term.value)
+
+
+def names_containing(connection: Connection, typed: str, where: str = ANYWHERE) -> Iterator[tuple[str, str, str]]:
+    """A sample of them: each one's tag, the value that finds it, and the name itself."""
+    wanted, tags = fold(typed.strip('"')), _SUGGESTED_TAGS if where == ANYWHERE else [where]
+    if not wanted or (len(wanted) == 1 and wanted.isascii()):
+        return
+    named = select(*tracks.c[*tags]).join(track_texts, track_texts.c.track_id == tracks.c.id)
+    found = named.where(~tracks.c.missing, track_texts.c[where].contains(wanted, autoescape=True))
+    rows = connection.execute(found.order_by(track_texts.c.track_id).limit(_TRACKS_SAMPLED))
+    for tag, names in zip(tags, zip(*rows, strict=True), strict=False):
+        for name in dict.fromkeys(filter(None, names)):
+            # A quote cannot be typed inside quotes, so the stretch between them stands for the name.
+            for stretch in [part for part in re.split('["“”„‟«»「」『』]', name) if wanted in fold(part)][:1]:
+                yield tag, f'"{stretch.strip()[:200]}"', name
+
+
+def _has_text(term: Words) -> ColumnElement[bool]:
+    return track_texts.c[term.field].contains(fold(term.text), autoescape=True)
+
+
+def _score(term: Words) -> ColumnElement[int]:
+    text, title, artist = fold(term.text), track_texts.c.title, track_texts.c.artist
+    if term.field != ANYWHERE:
+        return case((track_texts.c[term.field] == text, _EXACT), else_=_IN_FIELD)
+    return case(
+        (or_(title == text, artist == text), _EXACT),
+        (title.contains(text, autoescape=True), _IN_FIELD),
+        (artist.contains(text, autoescape=True), _IN_ARTIST),
+        else_=_ELSEWHERE,
+    )
+
+
+def _lists(names: ColumnElement[str], name: str) -> ColumnElement[bool]:
+    """LIKE is quick, but on SQLite alone it ignores case, so it only narrows the search."""
+    listed = "; " + names + "; "
+    return names.contains(name, autoescape=True) & (func.replace(listed, f"; {name}; ", "") != listed)

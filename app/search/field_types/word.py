@@ -1,0 +1,74 @@
+"""Fields that take one of a few words, for each of which a track has a score from 0 to 1."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sqlalchemy import Column, ColumnElement, Connection, Integer, Table, cast, select
+
+from app.search.field_types.base import Condition, Filter, Found, Values, negation
+from app.search.language.notation import NotationError
+from app.search.language.query import FULL_SCORE, Term, Trait
+from app.search.language.syntax import words_starting
+from models.text import fold
+
+THRESHOLD = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class WordField(Filter):
+    table: Table
+    columns: Mapping[str, str]
+    """Each word's column."""
+    synonyms: Callable[[str], Sequence[Trait]] = lambda _word: ()
+
+    def read(self, value: str) -> list[Term]:
+        word = fold(value)
+        if traits := [Trait(word)] if word in self.columns else self.synonyms(word):
+            return [replace(trait, field=self.name) for trait in traits]
+        *others, last = self.columns
+        raise NotationError(f"The {self.name}s are {', '.join(others)} and {last}.")
+
+    def describe(self, term: Trait) -> str:
+        word = f"{term.opposite} (the opposite of {term.name})" if term.opposite else term.name
+        return f"{self.name}: {negation(term)}{word}"
+
+    def passing(self, term: Trait) -> Found:
+        return select(self.table.c.track_id).where(self._holds(term))
+
+    def conditions(self, terms: Sequence[Trait]) -> Iterator[Condition]:
+        strengths = [1 - self._strength(term) if _wants_little(term) else self._strength(term) for term in terms]
+        # Scores are stored to four places. The small addition makes SQLite, which truncates, agree with PostgreSQL.
+        scored = select(self.table.c.track_id, cast(sum(strengths[1:], strengths[0]) * FULL_SCORE + 0.01, Integer))
+        if all(term.negated for term in terms):
+            # An exclusion keeps the tracks of which nothing is known.
+            yield scored, None
+            yield from super().conditions(terms)
+        else:
+            yield scored.where(*(~self._holds(term) if term.negated else self._holds(term) for term in terms)), True
+
+    def gives_score(self, term: Trait) -> bool:
+        return True
+
+    @property
+    def shown(self) -> Sequence[Column[Any]]:
+        return [self.table.c[name] for name in self.columns.values()]
+
+    def reason(self, term: Trait, values: Values | None) -> str:
+        if values is None:
+            return f"{self.name} unknown"
+        value = getattr(values, self.columns[term.name])
+        return f"not {term.name} ({value:.2f})" if _wants_little(term) else f"{term.name} {value:.2f}"
+
+    def completions(self, connection: Connection, typed: str) -> Iterable[tuple[str, str]]:
+        return words_starting(typed, self.columns)
+
+    def _strength(self, term: Trait) -> ColumnElement[float]:
+        return self.table.c[self.columns[term.name]]
+
+    def _holds(self, term: Trait) -> ColumnElement[bool]:
+        return self._strength(term) < THRESHOLD if term.opposite else self._strength(term) >= THRESHOLD
+
+
+def _wants_little(term: Trait) -> bool:
+    return bool(term.opposite) != term.negated

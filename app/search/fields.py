@@ -1,0 +1,82 @@
+"""Every `name:value` that a query can hold. Parsing, SQL, explanations, suggestions and sorts follow from here."""
+
+from dataclasses import replace
+
+from app.search.field_types.base import Filter
+from app.search.field_types.music import ChordsField, KeyField, LikeField
+from app.search.field_types.number import NumberField, YearField
+from app.search.field_types.text import ANYWHERE, TextField, WholeTag
+from app.search.field_types.word import WordField
+from app.search.language.notation import hold_to_typed_key
+from app.search.language.query import Tagged, Term
+from app.search.language.syntax import Field, Option
+from app.search.language.words import moods_in
+from app.search.ordering import LIBRARY_ORDERS, NAME_ORDERS
+from models.schema import sound
+from models.schema.library import tracks
+from models.vector_index import SPACES
+
+SIMILARITIES = (*SPACES, "both")
+
+_FIELDS: tuple[Field, ...] = (
+    TextField("artist", help="text in the artist", example='artist:"pink floyd"'),
+    TextField("album", help="text in the album", example="album:debut"),
+    TextField("title", help="text in the title", example="title:yesterday"),
+    TextField("composer", help="text in the composer", example="composer:bach"),
+    TextField("genre", help="text in the genre", example="genre:jazz"),
+    YearField("year", tracks.c.year, sorts=("newest", "oldest"), help="years", example="year:1990..1999"),
+    NumberField(
+        "bpm",
+        tracks.c.tempo_bpm,
+        label="tempo",
+        unit="BPM",
+        tolerance=2,
+        sorts=("fastest", "slowest"),
+        aliases=("tempo",),
+        help="a tempo",
+        example="bpm:120..130",
+    ),
+    KeyField("key", tracks.c.key_tonic, tracks.c.key_mode, help="a key", example="key:Am"),
+    WordField("mood", sound.mood_scores, sound.MOOD_COLUMNS, moods_in, help="a mood", example="mood:calm"),
+    ChordsField("chords", aliases=("chord",), help="a progression, as names or degrees", example='chords:"C G Am F"'),
+    Option(
+        "in",
+        applies_to="chords",
+        values=("refrain", "chorus", "サビ"),
+        change=lambda chords, _: replace(chords, in_refrain=True),
+        help="chords only inside the refrain",
+        example='chords:"IV V iii vi" in:refrain',
+    ),
+    Option(
+        "transpose",
+        applies_to="chords",
+        values=("no", "off", "false", "yes", "on", "true"),
+        change=lambda chords, value: hold_to_typed_key(chords) if value in ("no", "off", "false") else chords,
+        help="chords only in the typed key",
+        example='chords:"C G Am F" transpose:no',
+    ),
+    LikeField("like", help="sounding like the track with this id", example="like:7 calm"),
+    Option(
+        "by",
+        applies_to="like",
+        values=SIMILARITIES,
+        change=lambda like, value: replace(like, by=value),
+        help="what like: compares",
+        example="like:7 by:rhythm",
+    ),
+)
+
+FIELDS = {field.name: field for field in _FIELDS}
+_FILTERS = {
+    field.name: field for field in (*_FIELDS, TextField(ANYWHERE, help="", example="")) if isinstance(field, Filter)
+}
+_WHOLE_TAG = WholeTag("tag", help="", example="")
+ORDERS = NAME_ORDERS | {name: order for one in _FILTERS.values() for name, order in one.orders.items()} | LIBRARY_ORDERS
+
+
+def filter_of(term: Term) -> Filter:
+    return _WHOLE_TAG if isinstance(term, Tagged) else _FILTERS[term.field]
+
+
+def describe(term: Term) -> str:
+    return filter_of(term).describe(term)
