@@ -14,6 +14,7 @@ from indexer.analysis.values.results import Section as HeardSection
 from indexer.analysis.values.results import Span
 from indexer.plan.stages.character import mood_scores
 from indexer.plan.stages.harmony import key_name
+from models.schema.sound import loudness
 from models.tables import MoodScores, Refrain, RefrainOccurrence, Section, Track
 
 _MOODS_SHOWN = 3
@@ -29,6 +30,7 @@ class ListedTrack:
     preview: Span | None
     matches: list[Span]
     why: list[str]
+    loudness_lufs: float | None
 
     @property
     def strip(self) -> Markup:
@@ -36,13 +38,17 @@ class ListedTrack:
 
     @property
     def playable(self) -> Document:
-        return playable(self.track, self.preview)
+        return playable(self.track, self.loudness_lufs, self.preview)
 
 
-def playable(track: Track, preview: Span | None = None) -> Document:
+def playable(track: Track, loudness_lufs: float | None, preview: Span | None = None) -> Document:
     """What the player needs to know of a track."""
     facts = {name: getattr(track, name) for name in ("id", "title", "artist", "album", "duration_s")}
-    return facts | {"preview_s": preview.start_s if preview else 0}
+    return facts | {"loudness_lufs": loudness_lufs, "preview_s": preview.start_s if preview else 0}
+
+
+def loudness_of(session: Session, track_ids: list[int]) -> dict[int, float]:
+    return dict(session.execute(select(loudness).where(loudness.c.track_id.in_(track_ids))).all())
 
 
 def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTrack]:
@@ -56,6 +62,7 @@ def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTra
         refrains[row.track_id].append(Span(row.start_s, row.end_s))
     whole = select(Track, MoodScores, Refrain).outerjoin(MoodScores).outerjoin(Refrain).where(Track.id.in_(ids))
     found = {track.id: (track, moods, refrain) for track, moods, refrain in session.execute(whole)}
+    loudnesses = loudness_of(session, ids)
     listed = []
     for result in results:
         if result["id"] in found:
@@ -70,6 +77,7 @@ def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTra
                     *form,
                     [Span(**match) for match in result["matches"]],
                     result["why"],
+                    loudnesses.get(track.id),
                 )
             )
     return listed

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import fields, is_dataclass, replace
 from itertools import chain, islice
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,6 @@ from indexer.library.tape import Tape
 from indexer.plan.jobs import FileJob, Outcome, TrackAnalysis, TrackJob
 from indexer.plan.recipe import Method, Recipe
 from indexer.workers.faults import is_ours
-from indexer.workers.startup import load_function
 
 
 def analyse_file(job: FileJob) -> list[TrackAnalysis]:
@@ -103,7 +103,7 @@ def _run(method: Method, spectra: Spectra, earlier: dict[str, Outcome]) -> Outco
 
 
 def _function_of(method: Method) -> Callable[..., Any]:
-    return load_function(f"indexer.analysis.{method.function}")
+    return resolve_name(f"indexer.analysis.{method.function}")
 
 
 def _outcome(compute: Callable[[], object]) -> Outcome:

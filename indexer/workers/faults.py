@@ -1,5 +1,7 @@
 """Telling a fault of Sabi or its installation from a bad file."""
 
+from traceback import walk_tb
+
 from models.errors import SabiError
 
 # No content of a file explains these, unlike a ValueError or an IndexError.
@@ -18,7 +20,13 @@ class InstallationError(SabiError):
 
 
 def is_ours(error: Exception) -> bool:
-    return isinstance(error, _OURS) or type(error).__module__.startswith("numba.")
+    return isinstance(error, _OURS) or type(error).__module__.startswith("numba.") or arose_in_import(error)
+
+
+def arose_in_import(error: Exception) -> bool:
+    """A broken library can raise anything as it loads."""
+    frames = (frame for frame, _ in walk_tb(error.__traceback__))
+    return not isinstance(error, MemoryError) and any(frame.f_code.co_name == "<module>" for frame in frames)
 
 
 class FaultTally:

@@ -10,6 +10,7 @@ Whoever writes under the lock lists the checksums of what they wrote. A cache th
 import json
 import os
 import sys
+import threading
 import zlib
 from contextlib import suppress
 from functools import cache
@@ -55,18 +56,23 @@ def _take_charge() -> Path:
     with lock:
         folder = _sound_cache(root)
 
-    class Guard(event.Listener):
+    class Guard(threading.local, event.Listener):
+        depth = 0
+        """numba takes its lock again for every pass of the compiler."""
+
         def on_start(self, _event: object) -> None:
-            lock.acquire(poll_interval=_POLL_EVERY_S)
-            if lock.lock_counter == 1:
+            if not self.depth:
+                lock.acquire(poll_interval=_POLL_EVERY_S)
                 self.before = _stamps(folder)
+            self.depth += 1
 
         def on_end(self, _event: object) -> None:
-            try:
-                if lock.lock_counter == 1:
+            self.depth -= 1
+            if not self.depth:
+                try:
                     _vouch_for(folder, [name for name, _ in _stamps(folder) - self.before])
-            finally:
-                lock.release()
+                finally:
+                    lock.release()
 
     # numba reads the variable again whenever one of its others changes.
     os.environ["NUMBA_CACHE_DIR"] = str(folder)

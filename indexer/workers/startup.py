@@ -5,9 +5,10 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import Any
+
+from indexer.workers.faults import arose_in_import
 
 # glibc otherwise hands each large temporary array back to the system, and the next one faults in every page anew.
 _KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(16 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(64 * 2**20)}
@@ -30,19 +31,14 @@ def start() -> None:
 
 def run(function: str, argument: object) -> Any:
     try:
-        return load_function(function)(argument)
+        return resolve_name(function)(argument)
+    except Exception as error:
+        # The traceback, which shows this, does not reach the other process.
+        if arose_in_import(error) and not isinstance(error, ImportError):
+            raise ImportError(f"a library does not load ({type(error).__name__}: {error})") from error
+        raise
     finally:
         gc.collect(1)
-
-
-def load_function(name: str) -> Callable[..., Any]:
-    """Whatever a broken library raises as it loads counts as an `ImportError`, for which no file is blamed."""
-    try:
-        return resolve_name(name)
-    except (ImportError, MemoryError):
-        raise
-    except Exception as error:
-        raise ImportError(f"{name} does not load ({type(error).__name__}: {error})") from error
 
 
 def _exit_with_parent() -> None:

@@ -12,6 +12,8 @@ MOOD_COLUMNS = {mood: mood.replace("-", "_") for mood in MOODS}
 # Amplitudes from 0 to 255, spread evenly over the track.
 waveforms = table("waveforms", track_key(), required("levels", Packed("u1")))
 
+loudness = table("loudness", track_key(), required("loudness_lufs", Double, index=True))
+
 beats = table("beats", track_key(), required("beats_ms", Packed("<u4")), required("downbeats_ms", Packed("<u4")))
 
 chord_segments = spans(

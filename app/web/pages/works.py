@@ -8,7 +8,7 @@ from app.comparison.loading import LARGEST_BEST, awaiting_comparison, present_tr
 from app.comparison.scores import path_of_score, score_name
 from app.lookup import work_by_id
 from app.web.context import catalogue, whole_number
-from app.web.listing import playable
+from app.web.listing import loudness_of, playable
 from indexer.library.scores.midi import LARGEST_SCORE_BYTES
 
 blueprint = Blueprint("works", __name__)
@@ -29,10 +29,12 @@ def work(work_id: int) -> str:
     with catalogue().reading() as session:
         shown = work_by_id(session, work_id)
         tracks = present_tracks(session, shown)
+        loudnesses = loudness_of(session, [track.id for track in tracks])
+        playables = [playable(track, loudnesses.get(track.id)) for track in tracks]
         return render_template(
             "work.html",
             work=shown,
-            recordings=list(zip(map(playable, tracks), recording_names(tracks), strict=True)),
+            recordings=list(zip(playables, recording_names(tracks), strict=True)),
             score=shown.score_id and score_name(str(path_of_score(session, shown.score_id)), catalogue().home),
             comparing=awaiting_comparison(session, shown),
             largest_best=LARGEST_BEST,

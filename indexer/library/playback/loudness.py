@@ -1,7 +1,14 @@
 """Bringing excerpts to one loudness, so that they can follow one another."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import av
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from av.filter import Graph
 
 from indexer.library.decode import Samples
 
@@ -10,28 +17,44 @@ TARGET_LUFS = -18.0
 _CEILING = 0.8
 # More would only turn a silence into hiss.
 _MOST_GAIN_DB = 36.0
-_BLOCK_S = 0.4
-_LIMITER_STEP_S = 0.02
 
 
 def levelled(samples: Samples, sample_rate: int) -> Samples:
-    """Samples of shape (channels, n) at TARGET_LUFS, turned down briefly around any peak that would then clip."""
+    """Stereo samples at TARGET_LUFS, turned down briefly around any peak that would then clip."""
     samples = np.nan_to_num(samples).clip(-100, 100)
-    gain_db = min(TARGET_LUFS - _loudness_lufs(samples, sample_rate), _MOST_GAIN_DB)
-    samples = samples * np.float32(10 ** (gain_db / 20))
-    starts = np.arange(0, samples.shape[1], round(_LIMITER_STEP_S * sample_rate))
-    allowed = _CEILING / np.maximum.reduceat(np.abs(samples).max(axis=0), starts).clip(_CEILING)
-    # Each step's start obeys the steps on both sides, so the line between two starts is low enough throughout.
-    gains = sliding_window_view(np.pad(allowed, 1, "edge"), 3).min(axis=1)
-    return samples * np.interp(np.arange(samples.shape[1]), starts, gains).astype(np.float32)
+    gain_db = min(TARGET_LUFS - ebur128_lufs([_frame(samples, sample_rate)]), _MOST_GAIN_DB)
+    frames = _filtered(
+        [_frame(samples * np.float32(10 ** (gain_db / 20)), sample_rate)],
+        alimiter={"limit": str(_CEILING), "level": "false", "latency": "true"},
+        aformat={"sample_fmts": "fltp"},
+    )
+    return np.hstack([frame.to_ndarray() for frame in frames], dtype=np.float32)
 
 
-def _loudness_lufs(samples: Samples, sample_rate: int) -> float:
-    """After ITU-R BS.1770, but with blocks that do not overlap, and the K curve approximated on their spectra."""
-    size = min(round(_BLOCK_S * sample_rate), samples.shape[1])
-    blocks = samples[:, : samples.shape[1] // size * size].reshape(len(samples), -1, size)
-    hz = np.fft.rfftfreq(size, 1 / sample_rate)
-    shelf = (hz / 1682) ** 4
-    weights = (hz**2 / (hz**2 + 38**2)) ** 2 * (1 + 2.512 * shelf) / (1 + shelf)
-    powers = (np.abs(np.fft.rfft(blocks)) ** 2 * weights).sum(axis=(0, 2)) * 2 / size**2
-    return float(10 * np.log10(powers[powers >= powers.mean() / 10].mean() + 1e-12) - 0.691)
+def ebur128_lufs(frames: Iterable[av.AudioFrame]) -> float:
+    """FFmpeg's integrated loudness, which is -70 for silence. PyAV before 18.1 cannot read it from a frame."""
+    with TemporaryDirectory() as folder:
+        log = Path(folder, "loudness")
+        printing = {"mode": "print", "key": "lavfi.r128.I", "file": str(log), "direct": "true"}
+        for _ in _filtered(frames, ebur128={"metadata": "true"}, ametadata=printing):
+            pass
+        return float(log.read_text().rpartition("=")[2] or -70)
+
+
+def _frame(samples: Samples, sample_rate: int) -> av.AudioFrame:
+    frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples, np.float32), format="fltp", layout="stereo")
+    frame.sample_rate, frame.pts = sample_rate, 0
+    return frame
+
+
+def _filtered(frames: Iterable[av.AudioFrame], **filters: dict[str, str]) -> Iterator[av.AudioFrame]:
+    first = next(frames := iter(frames))
+    graph = Graph()
+    source = graph.add_abuffer(sample_rate=first.sample_rate, format=first.format.name, layout=first.layout.name)
+    chained = [graph.add(name, **options) for name, options in filters.items()]
+    graph.link_nodes(source, *chained, graph.add("abuffersink")).configure()
+    for frame in chain([first], frames, [None]):
+        graph.push(frame)
+        with suppress(av.BlockingIOError, av.EOFError):
+            while isinstance(pulled := graph.pull(), av.AudioFrame):
+                yield pulled

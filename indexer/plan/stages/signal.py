@@ -38,6 +38,14 @@ STAGES = (
         document={"tuning_cents": value_of(tracks.c.tuning_cents)},
     ),
     Stage(
+        "loudness",
+        (Method("bs1770", 1, "loudness:LoudnessMeter", hears_channels=True),),
+        rows=lambda lufs: [(sound.loudness, {"loudness_lufs": round(lufs, 1)})],
+        tables=(sound.loudness,),
+        document={"loudness_lufs": value_of(sound.loudness.c.loudness_lufs)},
+        lines={"Loudness": "{loudness_lufs:.1f} LUFS"},
+    ),
+    Stage(
         "pulse",
         (Method("learned", 1, "pulse.learned:track_pulse"), Method("ellis", 1, "pulse.ellis:track_pulse")),
         rows=_pulse_rows,

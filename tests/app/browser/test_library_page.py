@@ -1,5 +1,6 @@
 import pytest
 
+from app.search import search
 from tests.browsing import audio, visit, wait_for, wait_until_playing
 from tests.libraries import run_json
 
@@ -74,3 +75,20 @@ def test_pages_fit_a_phone_and_label_their_controls(page, path):
         if line.strip(" -:") in ("button", "link", "slider", "combobox", "textbox", "searchbox", "checkbox")
     ]
     assert unnamed == []
+
+
+def test_the_player_levels_its_volume_when_asked_and_remembers_it(page, demo):
+    loudest = search(demo, "", sort="loudest")["results"][0]["id"]
+    expected = 10 ** ((-18 - run_json("show", loudest)["loudness_lufs"]) / 20)
+
+    def volume_after_play():
+        visit(page, f"/tracks/{loudest}")
+        page.click(".track-play")
+        wait_until_playing(page)
+        return page.locator("#player audio").evaluate("(audio) => audio.volume")
+
+    assert volume_after_play() == 1
+    page.get_by_role("button", name="Queue", exact=True).click()
+    page.get_by_label("Level the volume").check()
+    assert volume_after_play() == pytest.approx(expected)
+    assert expected < 0.9

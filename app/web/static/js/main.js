@@ -3,6 +3,7 @@ import { startNavigation } from "./navigation.js";
 import { connectBar } from "./player/bar.js";
 import { connectKeys } from "./player/keys.js";
 import { connectLists } from "./player/lists.js";
+import { connectVolume } from "./player/volume.js";
 import { Refusal } from "./server.js";
 
 // Pages let these two go unhandled: a refusal is for the user to read, and an abort means the page was left.
@@ -14,4 +15,5 @@ addEventListener("unhandledrejection", (event) => {
 connectBar();
 connectKeys();
 connectLists();
+connectVolume();
 startNavigation();

@@ -7,7 +7,6 @@ import { player } from "./player.js";
 const bar = find(document, "#player", HTMLElement);
 const part = (/** @type {string} */ name) => find(bar, `[data-part=${name}]`, HTMLElement);
 const seek = find(bar, "[data-part=seek]", HTMLInputElement);
-const volume = find(bar, "[data-part=volume]", HTMLInputElement);
 let dragging = false;
 
 export function connectBar() {
@@ -22,9 +21,6 @@ export function connectBar() {
   seek.addEventListener("change", () => {
     dragging = false;
     player.seek(seek.valueAsNumber);
-  });
-  volume.addEventListener("input", () => {
-    player.audio.volume = volume.valueAsNumber ** 2;
   });
   player.addEventListener("change", showTrack);
   player.addEventListener("change", showQueue);

@@ -11,13 +11,15 @@ import { request, url } from "../server.js";
  * @property {string | null} [album]
  * @property {number} duration_s
  * @property {number} [preview_s]
+ * @property {number | null} [loudness_lufs]
  *
  * @typedef {{ start_s: number, end_s: number }} Span
  *
  * @typedef {object} Item
  * @property {Track} track
  * @property {number} [at] Where to start, in the track's seconds.
- * @property {{ path: string, start_s: number, label: string }} [clip] Audio that stands in for a part of the track.
+ * @property {{ path: string, start_s: number, label: string, levelled?: boolean }} [clip] Audio that stands in for a
+ *   part of the track.
  */
 
 const RESTART_AFTER_S = 3;
@@ -82,6 +84,7 @@ class Player extends EventTarget {
       path: `/tracks/${id}/preview`,
       start_s: preview_s,
       label: "Skimming",
+      levelled: true,
     });
     this.playAll(tracks.map((track) => ({ track, clip: clip(track) })));
   }
