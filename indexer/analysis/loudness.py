@@ -91,5 +91,7 @@ def _weighted_squares(
             x1, x2, y1, y2, z1, z2 = x, x1, y, y1, z, z1
             total += z * z
         sums[number] = total
-    state[:] = np.array((x1, x2, y1, y2, z1, z2))
+    # Assigning to a slice would take seconds to compile.
+    for place, value in enumerate((x1, x2, y1, y2, z1, z2)):
+        state[place] = value
     return sums

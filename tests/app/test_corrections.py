@@ -7,7 +7,7 @@ from indexer.analysis.values.results import KeySegment, Tonality
 from indexer.plan.jobs import Outcome
 from indexer.plan.recipe import Recipe
 from indexer.plan.stages import DEFAULT_RECIPE
-from indexer.store.writer import _write_results
+from indexer.store.rows import write_results
 from models.tables import Track
 from tests.libraries import index, run, run_json, write_song
 
@@ -57,7 +57,7 @@ def test_degrees_follow_a_change_of_key(catalogue, heard):
     home, away = Key(0, "major"), Key(5, "major")
     tonality = Tonality(home, (KeySegment(0, 8, home), KeySegment(8, 17, away)))
     with catalogue.writing() as session:
-        _write_results(session, session.get(Track, 1), {"key": Outcome(tonality)})
+        write_results(session, session.get(Track, 1), {"key": Outcome(tonality)})
     assert [change["key"] for change in run_json("show", 1)["key_changes"]] == ["C major", "F major"]
     for query, start_s in (('chords:"I V vi IV"', 0), ('chords:"V I II V"', 8)):
         assert run_json("search", query)["results"][0]["matches"][0]["start_s"] == pytest.approx(start_s, abs=0.3)

@@ -21,7 +21,8 @@ def tripled(x):
 
 @numba.guvectorize(["void(float64[:], float64[:])"], "(n)->(n)", cache=True)
 def doubled(x, y):
-    y[:] = 2 * x
+    for place in range(len(x)):
+        y[place] = 2 * x[place]
 """
 USER = """
 import sys
