@@ -13,7 +13,9 @@ from indexer.library.scan import Scan, is_inside, resolve_folders, scan_folders
 from indexer.plan.recipe import Recipe
 from indexer.plan.report import Report, published
 from indexer.plan.settings import load_settings
+from indexer.store.albums import file_tracks
 from indexer.store.folders import forget_vacated_folders, record_scan
+from indexer.store.recuts import IS_LOST
 from indexer.store.retries import retry_after_upgrade, retry_next_time
 from indexer.store.symlinks import forget_vacated_links, record_links, unlinked
 from indexer.tracks.changes import find_changes, mark_missing
@@ -39,10 +41,11 @@ def index_library(
     *,
     recipe: Recipe | None = None,
     retry_failed: bool = False,
+    reread_tags: bool = False,
 ) -> Report:
     """Bring the catalogue up to date with `folders`. Tracks elsewhere are left alone."""
     roots = resolve_folders(folders)
-    return _index(catalogue, roots, executor, report or Report(), recipe, retry_failed)
+    return _index(catalogue, roots, executor, report or Report(), recipe, retry_failed, reread_tags)
 
 
 def rescan_library(catalogue: Catalogue, executor: Executor) -> Report:
@@ -60,6 +63,7 @@ def _index(
     report: Report,
     recipe: Recipe | None,
     retry_failed: bool,
+    reread_tags: bool = False,
 ) -> Report:
     with sole_indexer(catalogue), published(report, catalogue.home), _retrying(catalogue):
         report.begin("Scanning")
@@ -74,7 +78,7 @@ def _index(
             record_links(session, scan)
             record_scan(session, scan, unlinked(session, roots))
         with catalogue.reading() as session:
-            changes = find_changes(session, scan, recipe, retry_failed=retry_failed)
+            changes = find_changes(session, scan, recipe, retry_failed=retry_failed, reread_tags=reread_tags)
         with catalogue.writing() as session:
             mark_missing(session, changes.vanished)
             mark_missing(session, changes.returned, missing=False)
@@ -82,6 +86,8 @@ def _index(
         report.found = len(scan.audio)
         report.failed |= scan.unreadable
         TrackIndexer(catalogue, executor, scan, recipe, report, retry_failed, settings.tag_encoding).run(changes)
+        with catalogue.writing() as session:
+            file_tracks(session)
         report.begin("Updating the similarity index")
         refresh_indexes(catalogue)
         update_scores(catalogue, executor, scan, report, retry_failed=retry_failed)
@@ -92,7 +98,7 @@ def _index(
             forget_vacated_links(session)
         compare_pending(catalogue, executor, report, retry_failed=retry_failed)
         with catalogue.reading() as session:
-            report.missing = session.scalar(select(func.count()).where(Track.missing)) or 0
+            report.missing = session.scalar(select(func.count()).select_from(Track).where(IS_LOST)) or 0
     return report
 
 
@@ -110,6 +116,7 @@ def _retrying(catalogue: Catalogue) -> Iterator[None]:
 
 def _drop_overlong_paths(scan: Scan, report: Report) -> None:
     """PostgreSQL cannot index them, not even as failures."""
+    scan.skipped = {path for path in scan.skipped if len(path.encode(errors="backslashreplace")) <= LONGEST_PATH_BYTES}
     for found in (scan.audio, scan.scores, scan.unreadable):
         # A byte that is not UTF-8 is stored as four.
         for path in [path for path in found if len(path.encode(errors="backslashreplace")) > LONGEST_PATH_BYTES]:

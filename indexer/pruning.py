@@ -9,7 +9,9 @@ from indexer.library.exclusion import Exclusion
 from indexer.library.scan import is_unchanged
 from indexer.pipeline import sole_indexer
 from indexer.plan.settings import load_settings
+from indexer.store.albums import drop_empty_albums, file_tracks
 from indexer.store.folders import forget_vacated_folders
+from indexer.store.recuts import IS_LOST
 from indexer.store.symlinks import ever_reached, forget_vacated_links, unlinked
 from indexer.works.membership import regroup
 from models.catalogue import Catalogue
@@ -23,7 +25,7 @@ def prunable(session: Session, folders: list[str]) -> dict[int, str]:
     """The paths of the missing tracks inside `folders`, or anywhere if there are none, except those that are back."""
     exclusion, other = Exclusion(load_settings(session).excluded), aliased(Track)
     superseded = exists().where(other.path == Track.path, ~other.missing)
-    missing = select(Track.id, Track.path, Track.file_stamp, superseded).where(Track.missing).order_by(Track.path)
+    missing = select(Track.id, Track.path, Track.file_stamp, superseded).where(IS_LOST).order_by(Track.path)
     inside = ever_reached(session, folders)
     left_behind = unlinked(session, session.scalars(select(LibraryFolder.path)).all())
     return {
@@ -42,6 +44,8 @@ def prune(catalogue: Catalogue, track_ids: list[int]) -> None:
                 session.execute(delete(Track).where(Track.id.in_(batch), Track.missing))
         with catalogue.writing() as session:
             regroup(session)
+            file_tracks(session)
+            drop_empty_albums(session)
             session.execute(delete(ScoreFile).where(ScoreFile.missing, ~exists().where(Work.score_id == ScoreFile.id)))
             forget_vacated_folders(session)
             forget_vacated_links(session)

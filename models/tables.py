@@ -7,7 +7,7 @@ from sqlalchemy.orm import DeclarativeBase
 from sqlalchemy.orm.decl_api import DeclarativeAttributeIntercept
 
 from models import schema
-from models.schema import choices, chord_index, form, library, performances, sound, works
+from models.schema import albums, choices, chord_index, form, library, performances, sound, works
 
 
 # The columns become attributes only as a class is mapped, so a type checker is told to allow any.
@@ -53,6 +53,14 @@ class LibraryFolder(Base):
 
 class LibraryLink(Base):
     __table__ = library.library_links
+
+
+class Album(Base):
+    __table__ = albums.albums
+
+
+class Artist(Base):
+    __table__ = albums.artists
 
 
 class Waveform(Base):

@@ -7,19 +7,28 @@ LONGEST_TAG = 1000
 
 # Only the Latin, Greek and Cyrillic accents go: in kana a voicing mark makes another word.
 _ACCENTS = re.compile("[\u0300-\u036f]")
-# Letters that Unicode does not decompose but people type without their stroke or ligature, and curly quotes.
-_PLAIN = str.maketrans(
-    {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th", "’": "'", "‘": "'"}
+# Letters that Unicode does not decompose but people type without their stroke or ligature.
+_PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"})
+_MARKS = str.maketrans(
+    dict.fromkeys("‐‑‒–—―−⁃﹘﹣", "-")
+    | dict.fromkeys("‘’‚‛′ʼʻ´`‹›", "'")
+    | dict.fromkeys("“”„‟″«»", '"')
+    | dict.fromkeys("\xad\u200b")
 )
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
 def fold(text: str) -> str:
-    """Make text blind to case, accents, character width and runs of spaces or underscores."""
+    """Make text blind to case, accents, character width, typographic marks and runs of spaces or underscores."""
     if text.isascii():
-        return " ".join(text.lower().replace("_", " ").replace("\0", " ").split())
-    bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", _UNSTORABLE.sub(" ", text)).casefold())
+        return " ".join(text.lower().replace("`", "'").replace("_", " ").replace("\0", " ").split())
+    bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", _UNSTORABLE.sub(" ", text).translate(_MARKS)).casefold())
     return " ".join(unicodedata.normalize("NFC", bare).translate(_PLAIN).replace("_", " ").split())
+
+
+def name_key(name: str) -> str:
+    """The same for every spelling of a name, and short enough for any index."""
+    return fold(name)[:200] or name[:200]
 
 
 def tidy(text: str) -> str:

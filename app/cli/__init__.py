@@ -15,7 +15,8 @@ from typing import Any
 import click
 
 COMMANDS = (
-    *("index", "serve", "search", "similar", "show", "export", "status", "correct", "prune", "transfer", "demo"),
+    *("index", "serve", "search", "similar", "show", "export", "status", "copies", "correct", "prune"),
+    *("transfer", "demo"),
     *("works", "compare", "theme", "hear", "link", "unlink", "rename", "attach"),
 )
 _INTERRUPTED = 130

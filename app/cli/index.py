@@ -32,6 +32,7 @@ _LISTED_PROBLEMS = 20
 @click.option("--jobs", "-j", type=click.IntRange(1, 1024), help="Files to analyse at once.  [default: one per core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Analyse on this Dask cluster, whose workers see the folders.")
 @click.option("--retry-failed", is_flag=True, help="Try again the files that failed and have not changed since.")
+@click.option("--reread-tags", is_flag=True, help="Read every file's tags again. Nothing is analysed again.")
 @click.option("--exclude", metavar="PATTERN", multiple=True, help="From now on leave out these, such as '*.wav'.")
 @click.option("--unexclude", metavar="PATTERN", multiple=True, help="Take back an earlier --exclude.")
 @click.option("--tag-encoding", metavar="NAME", help="From now on read old tags in this code page, or 'auto'.")
@@ -43,6 +44,7 @@ def command(
     jobs: int | None,
     scheduler: str | None,
     retry_failed: bool,
+    reread_tags: bool,
     exclude: tuple[str, ...],
     unexclude: tuple[str, ...],
     tag_encoding: str | None,
@@ -69,7 +71,7 @@ def command(
             server.enter_context(serving(catalogue, ServerOptions(**options), jobs))
         executor = LocalExecutor(jobs) if scheduler is None else _on_cluster(scheduler, roots, catalogue.home)
         with closing(executor), shown_report() as report:
-            index_library(catalogue, folders, executor, report, retry_failed=retry_failed)
+            index_library(catalogue, folders, executor, report, retry_failed=retry_failed, reread_tags=reread_tags)
         refresh_surveys(catalogue, report.analysed)
         _print_summary(report, time.monotonic() - started)
         if serve:

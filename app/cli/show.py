@@ -39,7 +39,7 @@ def command(track: str, as_json: bool) -> None:
 
 def _facts(track: Document) -> Iterator[tuple[str, str]]:
     yield f"Track {track['id']}", track["title"]
-    for name in ("artist", "album", "composer", "genre", "year", "copy_of", "warning"):
+    for name in ("artist", "album", "composer", "genre", "year", "original_year", "copy_of", "warning"):
         if track[name]:
             yield name.capitalize().replace("_", " "), str(track[name])
     place = f", from {clock(track['offset_s'])}" if track["offset_s"] else ""

@@ -35,3 +35,7 @@ def command(as_json: bool) -> None:
             click.echo(f"\n{heading} ({len(entries):,}):")
         for entry in entries:
             click.echo(f"  {plain(entry['path'])}: {plain(entry['reason'])}")
+    if counts := [f"{count:,} {f'.{kind}' if kind else 'without one'}" for kind, count in status["skipped"].items()]:
+        click.echo(f"\nSkipped, by extension: {plain(', '.join(counts))}")
+    for path in status["skipped_files"]:
+        click.echo(f"  {plain(path)}")

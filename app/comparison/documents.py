@@ -43,7 +43,8 @@ def works_document(session: Session, *, only: list[int] | None = None) -> Docume
                 "recordings": list(map(_identity, own, recording_names(own))),
             }
             for work, score_path in session.execute(works)
-            if (own := tracks[work.id]) and (len(own) > 1 or score_path or own[0].id in declared)
+            if (own := tracks[work.id])
+            and (sum(not one.copy_of for one in own) > 1 or score_path or any(one.id in declared for one in own))
         ]
     }
 

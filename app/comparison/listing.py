@@ -28,6 +28,12 @@ def _listed(connection: Connection) -> list[int]:
         .join(Track, Track.id == Recording.track_id)
         .where(~Track.missing)
         .group_by(Work.id)
-        .having(or_(func.count() > 1, Work.score_id.is_not(None), func.min(Track.id).in_(declared)))
+        .having(
+            or_(
+                func.count() - func.count(Track.copy_of) > 1,
+                Work.score_id.is_not(None),
+                func.min(Track.id).in_(declared),
+            )
+        )
     )
     return list(connection.scalars(listed.order_by(func.lower(Work.title), Work.id)))

@@ -14,6 +14,7 @@ from indexer.analysis.values.performance import UNHEARD
 from indexer.analysis.values.score import Score
 from indexer.analysis.works.balance.melodies import common_notes, distinctive_notes
 from indexer.analysis.works.differences import Rendition
+from indexer.works.references import IS_PERFORMANCE
 from indexer.works.stored import stored_alignment, stored_ranks, stored_score
 from models.errors import NotFoundError, SabiError
 from models.tables import PartBalance, Performance, Recording, ScoreFile, Track, Work
@@ -70,7 +71,7 @@ def load_work(session: Session, work_id: int) -> LoadedWork:
 
 
 def present_tracks(session: Session, work: Work) -> list[Track]:
-    present = select(Track).join(Recording, Recording.track_id == Track.id).where(~Track.missing)
+    present = select(Track).join(Recording, Recording.track_id == Track.id).where(~Track.missing, IS_PERFORMANCE)
     tracks = list(session.scalars(present.where(Recording.work_id == work.id).order_by(Track.id)))
     if not tracks:
         raise NotFoundError(f"All the recordings of work {work.id} are missing. Is their drive plugged in?")
@@ -80,7 +81,8 @@ def present_tracks(session: Session, work: Work) -> list[Track]:
 def awaiting_comparison(session: Session, work: Work) -> list[int]:
     """The tracks that have neither an alignment nor a reason why there is none."""
     lacking = select(Recording.track_id).join(Track).outerjoin(Performance).where(Performance.track_id.is_(None))
-    return list(session.scalars(lacking.where(Recording.work_id == work.id, ~Track.missing).order_by(Track.id)))
+    lacking = lacking.where(Recording.work_id == work.id, ~Track.missing, IS_PERFORMANCE)
+    return list(session.scalars(lacking.order_by(Track.id)))
 
 
 def recording_names(tracks: list[Track]) -> list[str]:

@@ -8,18 +8,30 @@ from sqlalchemy.orm import Session
 
 from app.documents import Document
 from indexer.plan.settings import load_settings
+from indexer.store.recuts import IS_LOST
 from models.remembering import remembered
+from models.schema.library import skipped_files
 from models.tables import Failure, LibraryFolder, Performance, StageRun, Track
+
+# What lies beside music in any library. These are counted, and files of every other kind are named too.
+_NEVER_MUSIC = (
+    *("jpg", "jpeg", "png", "gif", "bmp", "webp", "tif", "tiff", "svg", "ico", "pdf", "txt", "nfo", "log", "lrc", "md"),
+    *("m3u", "m3u8", "pls", "xspf", "wpl", "sfv", "md5", "ffp", "accurip", "toc", "db", "ini", "url", "json", "xml"),
+    *("html", "htm", "rtf", "doc", "docx", "csv", "tsv", "lab", "srt", "torrent", "asd", "itl", "itc", "itc2", "plist"),
+)
 
 
 def status_document(session: Session) -> Document:
     warnings = select(Track.path, Track.warning).where(~Track.missing, Track.warning.is_not(None))
+    unusual = select(skipped_files.c.path).where(skipped_files.c.extension.not_in(_NEVER_MUSIC))
     return totals(session) | {
-        "missing": session.scalar(select(func.count()).where(Track.missing)),
+        "missing": session.scalar(select(func.count()).select_from(Track).where(IS_LOST)),
         "folders": list(session.scalars(select(LibraryFolder.path).order_by(LibraryFolder.path))),
         "settings": asdict(load_settings(session)),
         "failed": _failures(session),
         "warnings": [{"path": path, "reason": reason} for path, reason in sorted(set(session.execute(warnings)))],
+        "skipped": _skipped(session.connection()),
+        "skipped_files": list(session.scalars(unusual.order_by(skipped_files.c.path))),
     }
 
 
@@ -35,6 +47,12 @@ def _present(connection: Connection) -> tuple[int, float]:
     return tracks, duration_s or 0.0
 
 
+@remembered
+def _skipped(connection: Connection) -> dict[str, int]:
+    counts = select(skipped_files.c.extension, func.count()).group_by(skipped_files.c.extension)
+    return dict(sorted(connection.execute(counts).all(), key=lambda count: (-count[1], count[0])))
+
+
 def missing_files(session: Session, limit: int) -> list[Document]:
     failures: dict[str, str] = dict(session.execute(select(Failure.path, Failure.reason)).all())
 
@@ -46,7 +64,7 @@ def missing_files(session: Session, limit: int) -> list[Document]:
         return "it was deleted, replaced, or moved out of the library's folders"
 
     # Sorted here, since the database would walk every path to keep them in order.
-    paths = sorted(session.scalars(select(Track.path).where(Track.missing)))[:limit]
+    paths = sorted(session.scalars(select(Track.path).where(IS_LOST)))[:limit]
     return [{"path": path, "reason": reason(path)} for path in paths]
 
 

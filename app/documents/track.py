@@ -8,12 +8,15 @@ from sqlalchemy.orm import Session
 from app.documents import Document
 from indexer.plan.stages import STAGES
 from indexer.plan.stages.stage import Stored
+from indexer.store.album_groups import listed_artists
+from models.schema.albums import album_tracks
+from models.schema.library import track_tags
 from models.schema.works import recordings
 from models.tables import Correction, Track
 
 _PLAIN_FIELDS = (
     *("id", "path", "title", "artist", "album", "album_artist", "composer", "genre", "year", "disc_number"),
-    *("track_number", "duration_s", "offset_s", "copy_of", "missing", "warning"),
+    *("track_number", "duration_s", "offset_s", "copy_of", "missing", "warning", "original_year"),
 )
 
 
@@ -23,8 +26,28 @@ def track_document(session: Session, track: Track) -> Document:
     return (
         {name: getattr(track, name) for name in _PLAIN_FIELDS}
         | {"work_id": recording and recording.work_id, "corrected": corrected_subjects(session, track.id)}
+        | _from_tags(track, stored)
         | {name: read(stored) for stage in STAGES.values() for name, read in stage.document.items()}
     )
+
+
+def _from_tags(track: Track, stored: Stored) -> Document:
+    tags, album = stored.row(track_tags), stored.row(album_tracks)
+    return {
+        "artists": listed_artists(track.artist, tags and tags.artists),
+        "album_id": album and album.album_id,
+        "compilation": bool(tags and tags.compilation),
+        "sort_names": {
+            tag: tags and getattr(tags, f"{tag}_sort") for tag in ("title", "artist", "album", "album_artist")
+        },
+        "musicbrainz": {
+            "recording_id": track.musicbrainz_recording_id,
+            "work_id": track.musicbrainz_work_id,
+            "album_id": tags and tags.musicbrainz_album_id,
+            "artist_ids": tags.musicbrainz_artist_ids if tags else [],
+            "album_artist_ids": tags.musicbrainz_album_artist_ids if tags else [],
+        },
+    }
 
 
 def stage_lines(document: Document) -> dict[str, str]:

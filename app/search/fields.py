@@ -24,7 +24,14 @@ _FIELDS: tuple[Field, ...] = (
     TextField("title", help="text in the title", example="title:yesterday"),
     TextField("composer", help="text in the composer", example="composer:bach"),
     TextField("genre", help="text in the genre", example="genre:jazz"),
-    YearField("year", tracks.c.year, sorts=("newest", "oldest"), help="years", example="year:1990..1999"),
+    YearField(
+        "year",
+        tracks.c.year,
+        original=tracks.c.original_year,
+        sorts=("newest", "oldest"),
+        help="years",
+        example="year:1990..1999",
+    ),
     NumberField(
         "bpm",
         tracks.c.tempo_bpm,

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, Table, select, true
 
+from models.schema.albums import album_tracks
 from models.schema.library import track_texts, tracks
 
 _MOST_IDS_IN_SQL = 2000
 _PATH = (tracks.c.path, tracks.c.cue_number, tracks.c.id)
-_ON_THE_ALBUM = (tracks.c.disc_number.nulls_first(), tracks.c.track_number.nulls_first(), *_PATH)
+_ALBUM = select(album_tracks.c.album_id).where(album_tracks.c.track_id == tracks.c.id).scalar_subquery()
+ON_THE_ALBUM = (tracks.c.disc_number.nulls_first(), tracks.c.track_number.nulls_first(), *_PATH)
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,14 @@ BY_PATH = Order("Folder", _PATH)
 NAME_ORDERS = {
     "title": Order("Title", (track_texts.c.title, track_texts.c.track_id), table=track_texts),
     "artist": Order(
-        "Artist", (track_texts.c.artist, track_texts.c.album, *_ON_THE_ALBUM), track_texts.c.artist > "", track_texts
+        "Artist",
+        (track_texts.c.artist, track_texts.c.album, _ALBUM.nulls_first(), *ON_THE_ALBUM),
+        track_texts.c.artist > "",
+        track_texts,
     ),
-    "album": Order("Album", (track_texts.c.album, *_ON_THE_ALBUM), track_texts.c.album > "", track_texts),
+    "album": Order(
+        "Album", (track_texts.c.album, _ALBUM.nulls_first(), *ON_THE_ALBUM), track_texts.c.album > "", track_texts
+    ),
 }
 LIBRARY_ORDERS = {
     "longest": Order("Longest", (tracks.c.duration_s.desc(), tracks.c.id.desc())),

@@ -12,6 +12,7 @@ from flask import Flask
 from werkzeug.exceptions import HTTPException
 from werkzeug.routing import IntegerConverter
 
+from app.albums import file_leftovers
 from app.timecodes import clock
 from app.web.background import add_background
 from app.web.context import url_with
@@ -35,6 +36,7 @@ def create_app(catalogue: Catalogue, access: Access | None = None, jobs: int | N
     """By default the app answers to loopback alone, and its background work uses every core."""
     for extension, mimetype in _STATIC_TYPES.items():
         mimetypes.add_type(mimetype, extension)
+    file_leftovers(catalogue)
     app = Flask(__name__, template_folder=TEMPLATES)
     app.extensions["catalogue"] = catalogue
     app.extensions["media_cache"] = MediaCache(catalogue.home / "media", configured_limit_bytes())

@@ -83,6 +83,10 @@ def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTra
     return listed
 
 
+def list_by_id(session: Session, track_ids: Sequence[int]) -> list[ListedTrack]:
+    return list_tracks(session, [{"id": track_id, "matches": [], "why": []} for track_id in track_ids])
+
+
 def _strongest(moods: MoodScores | None) -> list[str]:
     ranked = sorted((mood_scores(moods) or {}).items(), key=lambda item: -item[1])
     return [mood for mood, score in ranked[:_MOODS_SHOWN] if score >= 0.5]

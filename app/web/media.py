@@ -12,11 +12,12 @@ from app.web.context import catalogue
 from app.web.errors import answer_error
 from app.web.media_cache import cached_file
 from app.web.placeholder import placeholder_svg
+from app.web.transcoding import transcoded
 from indexer.library.decode import open_audio
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
 from indexer.library.playback.covers import cover_jpeg, image_beside
 from indexer.library.playback.loudness import levelled
-from indexer.library.playback.passages import PLAYBACK_RATE, encode_flac, encode_mp3, faded, read_passage
+from indexer.library.playback.passages import PLAYBACK_RATE, encode_mp3, faded, read_passage
 from indexer.library.scan import current_stamp
 from models.errors import NotFoundError, SabiError
 from models.tables import Refrain, Track
@@ -51,13 +52,7 @@ def audio(track_id: int) -> Response:
         mimetype, extension = form
         # Left alone, Flask would make both of these headers from the file's name.
         return _send(path, mimetype, f"{track.id}.{extension}", etag=stamp)
-    end_s = track.offset_s + track.duration_s if track.cue_number else None
-    transcode = cached_file(
-        f"audio {path} {stamp} {track.offset_s} {end_s}",
-        ".flac",
-        lambda target: encode_flac(read_passage(path, track.offset_s, end_s), target),
-    )
-    return _send(transcode, "audio/flac", f"{track.id}.flac", etag=transcode.stem)
+    return transcoded(path, stamp, track.offset_s, track.duration_s)
 
 
 @blueprint.get("/preview")
@@ -109,6 +104,8 @@ def _playable_form(path: Path) -> tuple[str, str] | None:
         mimetype, extension, codecs = _PLAYABLE.get(container.format.name.split(",")[0], ("", "", set()))
         coding = stream.codec_context
         playable = coding.codec.canonical_name in codecs and coding.sample_rate <= _HIGHEST_PLAYABLE_RATE
+        # A browser's own mix of surround sound clips.
+        playable &= coding.channels <= 2
     return (mimetype, extension) if playable else None
 
 

@@ -5,7 +5,7 @@ from flask import request
 from app.documents import Document
 from app.search import QueryError, search
 from app.search.language.query import Tagged
-from app.web.context import catalogue
+from app.web.context import catalogue, whole_number
 from models.text import LONGEST_TAG
 
 
@@ -14,7 +14,8 @@ def browsed() -> list[Tagged]:
     # Several values of a tag are stored joined, so a name can be longer than one of them.
     if any(len(term.value) > 20 * LONGEST_TAG or "\0" in term.value for term in terms):
         raise QueryError("No artist or album has such a name.")
-    return terms
+    ids = {field: whole_number(field, 0) for field in ("artist_id", "album_id")}
+    return terms + [Tagged(field, str(number)) for field, number in ids.items() if number]
 
 
 def requested_search(*, limit: int, offset: int = 0) -> Document:

@@ -11,6 +11,7 @@ import numpy as np
 _CHUNK_BYTES = 2**20
 _ASF_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
 _ID3V1_BYTES = 128
+_MOST_CHUNKS = 1000
 _ID3V2_HEADER = re.compile(rb"ID3[\2-\4]\0[\0\x10\x20\x40\x50\x60\x80\x90\xc0][\0-\x7f]{4}(?:[A-Z][A-Z0-9]{2}|\0\0)")
 _OGG_HEADER_BYTES, _LARGEST_OGG_PAGE_BYTES = 27, 65307
 _OGG_FIRST_PAGE, _OGG_LAST_PAGE = 2, 4
@@ -38,7 +39,7 @@ class Extract(io.RawIOBase):
         skipped = self._position
         for span in self._ranges:
             if rest := span[skipped:]:
-                data = _read(self._file, rest.start, min(len(buffer), len(rest)))
+                data = read_at(self._file, rest.start, min(len(buffer), len(rest)))
                 buffer[: len(data)] = data
                 self._position += len(data)
                 return len(data)
@@ -74,22 +75,55 @@ def lacks_its_end(file: BinaryIO, form: str) -> bool:
         page = _last_ogg_page(file, size)
         return not page or not page[5] & _OGG_LAST_PAGE
     if form == "dsf":
-        return int.from_bytes(_read(file, 12, 8), "little") > size
-    if form == "asf" and (place := _read(file, 0, _CHUNK_BYTES).find(_ASF_PROPERTIES)) > 0:
-        return int.from_bytes(_read(file, place + 40, 8), "little") > size
-    position = 12
-    while form in ("wav", "aiff") and len(header := _read(file, position, 8)) == 8:
-        length = int.from_bytes(header[4:], "little" if form == "wav" else "big")
-        if header[:4] in (b"data", b"SSND"):
-            return position + 8 + length > size + 1 and not any(length in sizes for sizes in _PLACEHOLDER_SIZES)
-        position += 8 + length + length % 2
+        return int.from_bytes(read_at(file, 12, 8), "little") > size
+    if form == "asf" and (place := read_at(file, 0, _CHUNK_BYTES).find(_ASF_PROPERTIES)) > 0:
+        return int.from_bytes(read_at(file, place + 40, 8), "little") > size
+    for name, start, length in chunks_of(file) if form in ("wav", "aiff") else ():
+        if name in (b"data", b"SSND"):
+            return start + length > size + 1 and not any(length in sizes for sizes in _PLACEHOLDER_SIZES)
     return False
+
+
+def chunks_of(file: BinaryIO) -> Iterator[tuple[bytes, int, int]]:
+    """The name, start and length of each chunk of a WAV, AIFF or DSDIFF file."""
+    kind, size = read_at(file, 0, 4), file.seek(0, os.SEEK_END)
+    width = 8 if kind == b"FRM8" else 4
+    position = 8 + width
+    for _ in range(_MOST_CHUNKS if kind in (b"RIFF", b"RF64", b"BW64", b"FORM", b"FRM8") else 0):
+        if position > size or len(header := read_at(file, position, 4 + width)) < 4 + width:
+            return
+        length = int.from_bytes(header[4:], "big" if kind.startswith(b"F") else "little")
+        if header[:4] == b"data" and kind.endswith(b"64"):
+            length = int.from_bytes(read_at(file, 28, 8), "little")
+        yield header[:4], position + len(header), length
+        position += len(header) + length
+        # Not every program pads a chunk of odd length.
+        position += length % 2 and position < size and not read_at(file, position, 1).isalpha()
+
+
+def trailing_tags(file: BinaryIO) -> dict[bytes, list[int]]:
+    """By their marks: where the ID3v1 tag, the APE footers and any appended ID3v2 tag start."""
+    found: dict[bytes, list[int]] = {b"TAG": [], b"APETAGEX": [], b"3DI": []}
+    end = file.seek(0, os.SEEK_END)
+    for _ in range(_MOST_CHUNKS):
+        if read_at(file, end - 32, 8) == b"APETAGEX" and (tag := _tag_marked_at(file, end - 32)):
+            found[b"APETAGEX"].append(end - 32)
+            end = tag.start
+        elif read_at(file, end - _ID3V1_BYTES, 3) == b"TAG":
+            found[b"TAG"].append(end := end - _ID3V1_BYTES)
+        elif read_at(file, end - 9, 9) == b"LYRICS200" and (tag := _tag_marked_at(file, end - 9)):
+            end = tag.start
+        elif (footer := read_at(file, end - 10, 10)).startswith(b"3DI") and end >= 20 + synchsafe(footer[6:]):
+            found[b"3DI"].append(end := end - 20 - synchsafe(footer[6:]))
+        else:
+            break
+    return found
 
 
 def counts_its_frames(file: BinaryIO) -> bool:
     """Whether an MP3 has a header that states its length. Without one, FFmpeg guesses from the bit rate."""
     start = 0
-    while _ID3V2_HEADER.match(header := _read(file, start, 48)):
+    while _ID3V2_HEADER.match(header := read_at(file, start, 48)):
         start += id3v2_size(header)
     return re.search(rb"(?:Xing|Info)\0\0\0[\1\3\5\7\x09\x0b\x0d\x0f](?!\0{4})|VBRI", header) is not None
 
@@ -99,10 +133,15 @@ def id3v2_size(header: bytes) -> int:
     if len(header) < 10 or not header.startswith(b"ID3"):
         return 0
     footer = 10 if header[5] & 0x10 else 0
-    return 10 + sum((byte & 0x7F) << 7 * place for place, byte in enumerate(reversed(header[6:10]))) + footer
+    return 10 + synchsafe(header[6:10]) + footer
 
 
-def _read(file: BinaryIO, start: int, length: int) -> bytes:
+def synchsafe(number: bytes) -> int:
+    """ID3 writes lengths with seven bits to a byte."""
+    return sum((byte & 0x7F) << 7 * place for place, byte in enumerate(reversed(number)))
+
+
+def read_at(file: BinaryIO, start: int, length: int) -> bytes:
     if start < 0:
         return b""
     file.seek(start)
@@ -111,7 +150,7 @@ def _read(file: BinaryIO, start: int, length: int) -> bytes:
 
 def _places(file: BinaryIO, size: int, marks: tuple[bytes, ...]) -> Iterator[int]:
     for start in range(0, size, _CHUNK_BYTES):
-        chunk = _read(file, start, _CHUNK_BYTES + max(map(len, marks)))
+        chunk = read_at(file, start, _CHUNK_BYTES + max(map(len, marks)))
         codes = np.frombuffer(chunk, np.uint8)[: _CHUNK_BYTES + 2]
         for mark in marks:
             # Several times as fast as `bytes.find`.
@@ -124,19 +163,19 @@ def _tags(file: BinaryIO, size: int) -> list[range]:
     tags = [tag for place in _places(file, size, marks) if (tag := _tag_marked_at(file, place)) and tag.start >= 0]
     # Three letters turn up in audio by chance, so ID3v1 counts only at the end or beside another tag.
     places = [size - _ID3V1_BYTES, *(tag.stop for tag in tags), *(tag.start - _ID3V1_BYTES for tag in tags)]
-    return tags + [range(place, place + _ID3V1_BYTES) for place in places if _read(file, place, 3) == b"TAG"]
+    return tags + [range(place, place + _ID3V1_BYTES) for place in places if read_at(file, place, 3) == b"TAG"]
 
 
 def _tag_marked_at(file: BinaryIO, place: int) -> range | None:
-    mark = _read(file, place, 32)
+    mark = read_at(file, place, 32)
     if _ID3V2_HEADER.match(mark):
         return range(place, place + id3v2_size(mark))
     if mark.startswith(b"APETAGEX") and len(mark) == 32 and not mark[23] & 0x20:
         header_bytes = 32 if mark[23] & 0x80 else 0
         return range(place + 32 - int.from_bytes(mark[12:16], "little") - header_bytes, place + 32)
-    if mark.startswith(b"LYRICS200") and (length := _read(file, place - 6, 6)).isdigit():
+    if mark.startswith(b"LYRICS200") and (length := read_at(file, place - 6, 6)).isdigit():
         return range(place - 6 - int(length), place + 9)
-    if mark.startswith(b"LYRICSBEGIN") and (end := _read(file, place, 5120).find(b"LYRICSEND")) > 0:
+    if mark.startswith(b"LYRICSBEGIN") and (end := read_at(file, place, 5120).find(b"LYRICSEND")) > 0:
         return range(place, place + end + 9)
     return None
 
@@ -150,7 +189,7 @@ def _ogg_page_bytes(page: bytes) -> int | None:
 
 def _last_ogg_page(file: BinaryIO, size: int) -> bytes | None:
     """None unless it is whole."""
-    tail = _read(file, max(0, size - 2 * _LARGEST_OGG_PAGE_BYTES), 2 * _LARGEST_OGG_PAGE_BYTES)
+    tail = read_at(file, max(0, size - 2 * _LARGEST_OGG_PAGE_BYTES), 2 * _LARGEST_OGG_PAGE_BYTES)
     page = tail[tail.rfind(b"OggS\0") :]
     length = _ogg_page_bytes(page)
     return page if length and length <= len(page) else None
@@ -162,5 +201,5 @@ def _ogg_chain_starts(file: BinaryIO, size: int) -> list[int]:
     for place in _places(file, size, (b"OggS\0" + bytes([_OGG_FIRST_PAGE]),)):
         if place > previous_end > 0:
             starts.append(place)
-        previous_end = place + (_ogg_page_bytes(_read(file, place, _OGG_HEADER_BYTES + 255)) or 0)
+        previous_end = place + (_ogg_page_bytes(read_at(file, place, _OGG_HEADER_BYTES + 255)) or 0)
     return starts

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -35,6 +36,7 @@ _SLACK_S = {"flac": 0.01, "wv": 0.01, "ape": 0.01, "tta": 0.01, "mp3": 0.2, "ogg
 _CUT_OFF = "the end is cut off or damaged; what comes before it was kept"
 _NO_INDEX = "its index (the moov atom) is missing, as when a download or recording is cut short; copy it again"
 _SNIFFED_BYTES = 4096
+_QUICKLY_READ_BYTES = 30_000_000
 _ADTS_HEADER_BYTES = 7
 # Tags may hold bytes that are not UTF-8. From release 19 PyAV keeps them unasked, and refuses to be asked.
 _PYAV_RELEASE = int(av.__version__.split(".")[0])
@@ -99,22 +101,23 @@ def _check_length(duration_s: float) -> None:
         raise UnreadableFileError(f"it lasts more than {LONGEST_FILE_H} hours, which is the limit; split it into parts")
 
 
-def _form(container: InputContainer) -> str:
+def form_of(container: InputContainer) -> str:
     return container.format.name.split(",")[0]
 
 
-def audio_links(path: Path) -> Iterator[tuple[Opened, bool]]:
+def audio_links(path: Path, *, hurried: bool = False) -> Iterator[tuple[Opened, bool]]:
     """The file's audio without its tags, as streams to play in turn, each with whether it is the only one.
 
-    Only a chained Ogg has more than one.
+    Only a chained Ogg has more than one. When `hurried`, a large file is not searched for tags among its frames.
     """
     with open_audio(path) as opened, _open_bytes(path) as file:
-        extracts = audio_extracts(file, _form(opened[0]))
+        is_too_large = hurried and form_of(opened[0]) != "ogg" and file.seek(0, os.SEEK_END) > _QUICKLY_READ_BYTES
+        extracts = [] if is_too_large else audio_extracts(file, form_of(opened[0]))
         if not extracts:
             yield opened, True
         for extract in extracts:
             # The last link of a cut-off chain may be too short to open.
-            with suppress(av.FFmpegError), open_container(extract, _form(opened[0])) as container:
+            with suppress(av.FFmpegError), open_container(extract, form_of(opened[0])) as container:
                 yield (container, _main_stream(container)), len(extracts) == 1
 
 
@@ -127,7 +130,7 @@ def hash_packets(container: InputContainer, stream: av.AudioStream) -> str:
     if (codec := stream.codec_context).name.startswith(("pcm", "dsd")):
         # Bare samples do not say how they are to be played.
         digest.update(f"{codec.name} {codec.sample_rate} {codec.channels}".encode())
-    has_adts_headers = _form(container) == "aac"
+    has_adts_headers = form_of(container) == "aac"
     for (link, link_stream), _ in audio_links(Path(container.name.removeprefix("file:"))):
         tick_s = float(link_stream.time_base or 0)
         with suppress(av.FFmpegError):
@@ -170,7 +173,7 @@ class Decoder:
     def _native_blocks(self) -> Iterator[av.AudioFrame]:
         self._damaged_frames, decoded_s, stated_s, form = 0, 0.0, 0.0, ""
         for (container, stream), _ in audio_links(self._path):
-            form, stated_s = _form(container), float((stream.duration or 0) * (stream.time_base or 0))
+            form, stated_s = form_of(container), _stated_s(stream)
             for block in _gathered(self._frames(container, stream)):
                 decoded_s += block.samples / block.sample_rate
                 _check_length(decoded_s)
@@ -209,6 +212,13 @@ class Decoder:
     def _warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+
+def _stated_s(stream: av.AudioStream) -> float:
+    """Opus counts the samples that its header says to skip."""
+    header = stream.codec_context.extradata or b""
+    skipped_s = int.from_bytes(header[10:12], "little") / 48000 if header.startswith(b"OpusHead") else 0
+    return float((stream.duration or 0) * (stream.time_base or 0)) - skipped_s
 
 
 def without_wild_samples(samples: Samples) -> Samples:

@@ -1,18 +1,27 @@
 """What can be learnt about a file without decoding it: the tracks that it holds, their tags and their identity."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from indexer.library.cues.embedded import embedded_tracks
 from indexer.library.cues.files import tracks_in
 from indexer.library.cues.sheets import CueSheetError, CueTrack, read_sheet
 from indexer.library.errors import InaccessibleFileError
+from indexer.library.scan import tags_stamp_of
 from indexer.library.tags.fields import Tags, read_fields, tags_of, with_names
+
+if TYPE_CHECKING:
+    import av
 
 # Their headers may lack a length, which FFmpeg then estimates, or may cover only the first of several joined files.
 _FORMATS_OF_UNSURE_LENGTH = ("mp3", "aac", "ogg")
-_FIELDS_OF_A_DISC = ("artist", "album", "album_artist", "composer", "genre", "year", "disc_number")
+_FIELDS_OF_A_DISC = (
+    *("artist", "album", "album_artist", "composer", "genre", "year", "disc_number"),
+    *("original_year", "compilation", "album_artists", "album_sort", "album_artist_sort"),
+    *("musicbrainz_album_id", "musicbrainz_album_artist_ids"),
+)
 _SHORTEST_LAST_TRACK_S = 0.1
 _LONGEST_ORDINARY_GAP_S = 10
 
@@ -23,6 +32,20 @@ class ProbeRequest:
     sheet: Path | None = None
     encoding: str | None = None
     """The code page of text that is not Unicode, or None to guess it."""
+    audio_hash: str | None = None
+    """Given if it is known, so that only the tags are read."""
+
+
+@dataclass(frozen=True)
+class Coding:
+    """How a file's audio is stored."""
+
+    codec: str
+    is_lossless: bool
+    bit_rate_kbps: int
+    sample_rate_hz: int
+    channels: int
+    size_bytes: int
 
 
 @dataclass(frozen=True)
@@ -36,6 +59,8 @@ class Part:
     offset_s: float = 0.0
     end_s: float | None = None
     """None for the end of the file."""
+    coding: Coding | None = None
+    tags_stamp: str = ""
 
 
 @dataclass(frozen=True)
@@ -48,19 +73,25 @@ class Probe:
 
 def probe_file(request: ProbeRequest) -> Probe:
     # The process that plans and writes needs this module's classes, but not FFmpeg.
-    from indexer.library.decode import hash_packets, open_audio
+    from indexer.library.decode import form_of, hash_packets, open_audio
+    from indexer.library.tags.blocks import read_blocks
 
+    try:
+        status = request.path.stat()
+    except OSError as error:
+        raise InaccessibleFileError.of(error) from error
     with open_audio(request.path) as (container, stream):
-        duration_s = (container.duration or 0) / 1e6
-        length_is_sure = duration_s > 0 and container.format.name not in _FORMATS_OF_UNSURE_LENGTH
-        container_tags, sample_rate = stream.metadata | container.metadata, stream.codec_context.sample_rate
-        audio_hash = hash_packets(container, stream)
+        duration_s, form = (container.duration or 0) / 1e6, form_of(container)
+        length_is_sure = duration_s > 0 and form not in _FORMATS_OF_UNSURE_LENGTH
+        container_tags = stream.metadata | container.metadata
+        coding = _coding(stream, status.st_size, duration_s)
+        audio_hash = request.audio_hash or hash_packets(container, stream)
     # FFmpeg holds a copy of the cover art for as long as these live.
     del container, stream
     warnings: list[str] = []
     try:
-        fields = read_fields(request.path, container_tags, request.encoding)
-        tracks = _cue_tracks(request, container_tags, sample_rate, warnings)
+        fields = read_fields(read_blocks(request.path, form, container_tags), request.encoding)
+        tracks = _cue_tracks(request, container_tags, coding.sample_rate_hz, warnings)
     except OSError as error:
         raise InaccessibleFileError.of(error) from error
     if length_is_sure:
@@ -72,7 +103,18 @@ def probe_file(request: ProbeRequest) -> Probe:
     else:
         from_sheet = _numbered(tracks[0]) if tracks else {}
         parts = (Part(audio_hash, tags_of(with_names(from_sheet | fields, request.path, request.encoding))),)
+    parts = tuple(replace(part, coding=coding, tags_stamp=tags_stamp_of(status)) for part in parts)
     return Probe(duration_s, parts, "; ".join(warnings) or None)
+
+
+def _coding(stream: "av.AudioStream", size_bytes: int, duration_s: float) -> Coding:
+    context = stream.codec_context
+    codec = context.codec.canonical_name
+    # FFmpeg calls a codec lossless if it can be, as DTS can, and DSD lossy since it is decoded to PCM.
+    is_lossless = (context.codec.lossless and codec != "dts") or codec.startswith(("dsd", "dst"))
+    bit_rate = context.bit_rate or 8 * size_bytes / max(duration_s, 1)
+    kbps = min(round(bit_rate / 1000), 10**6)
+    return Coding(codec, is_lossless, kbps, context.sample_rate, context.channels, size_bytes)
 
 
 def _cue_tracks(request: ProbeRequest, tags: dict[str, str], sample_rate: int, warnings: list[str]) -> list[CueTrack]:

@@ -10,14 +10,20 @@ from pathlib import Path
 from indexer.library.cues.files import assign_sheets
 from indexer.library.exclusion import Exclusion
 from indexer.library.real_paths import is_link, real_path
+from indexer.library.tags.fields import READER_VERSION
 from models.errors import NotFoundError
 
 AUDIO_EXTENSIONS = {
     *("aac", "ac3", "aif", "aifc", "aiff", "alac", "ape", "au", "caf", "dff", "dsf", "flac", "m4a", "m4b", "mka"),
     *("mp2", "mp3", "mp4", "mpc", "oga", "ogg", "opus", "tak", "tta", "w64", "wav", "wave", "webm", "wma", "wv"),
+    *("3ga", "aa3", "adts", "afc", "amr", "asf", "at3", "awb", "bwf", "dts", "dtshd", "eac3", "ec3", "m2a", "m4p"),
+    *("m4r", "mlp", "mp+", "mp1", "mpa", "mpga", "mpp", "ogx", "oma", "ra", "rf64", "rm", "shn", "snd", "spx", "thd"),
+    *("voc", "vqf", "weba"),
+    # Containers that may hold pictures too. Their sound is indexed.
+    *("3g2", "3gp", "avi", "flv", "m4v", "mkv", "mov", "ogv", "wmv"),
 }
 
-SCORE_EXTENSIONS = {"kar", "mid", "midi", "rmi"}
+SCORE_EXTENSIONS = {"kar", "mid", "midi", "rmi", "smf"}
 _KNOWN_EXTENSIONS = AUDIO_EXTENSIONS | SCORE_EXTENSIONS | {"cue"}
 # A library made of links leads into the same few folders again and again.
 _KEPT_LISTINGS = 256
@@ -50,6 +56,9 @@ class Scan:
     scores: dict[str, str] = field(default_factory=dict)
     unreadable: dict[str, str] = field(default_factory=dict)
     """Paths that could not be looked into, and why."""
+    tags_stamps: dict[str, str] = field(default_factory=dict)
+    skipped: set[str] = field(default_factory=set)
+    """Files of other kinds."""
 
     def covers(self, path: str) -> bool:
         """Whether the scan would have found a file at `path`."""
@@ -58,6 +67,11 @@ class Scan:
 
 def stamp_of(status: os.stat_result) -> str:
     return f"{status.st_size}:{status.st_mtime_ns}"
+
+
+def tags_stamp_of(status: os.stat_result) -> str:
+    """A tagger can put a file's time back, but not its ctime, which on Windows is only the time of creation."""
+    return f"{READER_VERSION} {0 if os.name == 'nt' else status.st_ctime_ns}"
 
 
 def current_stamp(path: Path) -> str | None:
@@ -143,6 +157,9 @@ def _list_files(
                     scan.scores[path] = stamp_of(status)
                 else:
                     audio[entry.path] = (path, stamp_of(status))
+                    scan.tags_stamps[path] = tags_stamp_of(status)
+            else:
+                scan.skipped.add(entry.path)
         except OSError as error:
             if extension in _KNOWN_EXTENSIONS:
                 cause = "it is a link that leads nowhere" if path != entry.path else "cannot be read"

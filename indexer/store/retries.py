@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from models.tables import Failure, Performance, Setting, StageRun
 
 _SETTING = "failures_hold_for"
-_PACKAGES = ("sabi-music", "av", "librosa", "numba", "numpy", "scipy", "soxr", "tinytag")
+_PACKAGES = ("sabi-music", "av", "chardet", "librosa", "numba", "numpy", "scipy", "soxr", "tinytag")
 
 
 def retry_after_upgrade(session: Session) -> None:

@@ -9,8 +9,10 @@ from sqlalchemy.orm import Session
 
 from indexer.library.scan import Scan
 from indexer.plan.recipe import Recipe
+from indexer.store.albums import unfile
 from indexer.store.folders import lies_under
 from indexer.store.symlinks import unlinked
+from models.schema.library import track_tags
 from models.tables import Failure, StageRun, Track
 
 _IDS_PER_STATEMENT = 5000
@@ -25,6 +27,8 @@ class Changes:
     """Known paths whose file has changed."""
     outdated: list[str] = field(default_factory=list)
     """Unchanged files with a stage to redo."""
+    retagged: dict[str, str | None] = field(default_factory=dict)
+    """Files whose tags alone may have changed, with the hash of their audio unless they are cut into tracks."""
     unchanged: int = 0
     failed_before: int = 0
     vanished: list[int] = field(default_factory=list)
@@ -39,6 +43,9 @@ class _Known(NamedTuple):
     file_stamp: str
     missing: bool
     is_complete: bool
+    tags_stamp: str | None
+    cue_number: int
+    audio_hash: str
 
 
 def current_runs(recipe: Recipe, *, retry_failed: bool) -> Select[int, str]:
@@ -47,11 +54,14 @@ def current_runs(recipe: Recipe, *, retry_failed: bool) -> Select[int, str]:
     return runs.where(StageRun.status != "failed") if retry_failed else runs
 
 
-def find_changes(session: Session, scan: Scan, recipe: Recipe, *, retry_failed: bool) -> Changes:
+def find_changes(
+    session: Session, scan: Scan, recipe: Recipe, *, retry_failed: bool, reread_tags: bool = False
+) -> Changes:
     left_behind = unlinked(session, scan.roots)
     runs = current_runs(recipe, retry_failed=retry_failed).where(StageRun.track_id == Track.id)
     is_complete = runs.with_only_columns(func.count()).scalar_subquery() == len(recipe.methods)
-    tracks = select(Track.id, Track.path, Track.file_stamp, Track.missing, is_complete)
+    tracks = select(Track.id, Track.path, Track.file_stamp, Track.missing, is_complete, track_tags.c.stamp)
+    tracks = tracks.add_columns(Track.cue_number, Track.audio_hash).outerjoin_from(Track, track_tags)
     failures: dict[str, str] = dict(session.execute(select(Failure.path, Failure.file_stamp)).all())
     changes = Changes()
     known: defaultdict[str, list[_Known]] = defaultdict(list)
@@ -69,10 +79,12 @@ def find_changes(session: Session, scan: Scan, recipe: Recipe, *, retry_failed: 
             changes.failed_before += 1
         elif not same or any(track.file_stamp != stamp and not track.missing for track in known[path]):
             (changes.changed if known[path] else changes.new).append(path)
-        elif all(track.is_complete for track in same):
-            changes.unchanged += len(same)
-        else:
+        elif not all(track.is_complete for track in same):
             changes.outdated.append(path)
+        elif reread_tags or any(track.tags_stamp != scan.tags_stamps[path] for track in same):
+            changes.retagged[path] = None if same[0].cue_number else same[0].audio_hash
+        else:
+            changes.unchanged += len(same)
     return changes
 
 
@@ -87,3 +99,4 @@ def mark_missing(session: Session, track_ids: list[int], *, missing: bool = True
     for start in range(0, len(track_ids), _IDS_PER_STATEMENT):
         batch = track_ids[start : start + _IDS_PER_STATEMENT]
         session.execute(update(Track).where(Track.id.in_(batch)).values(missing=missing))
+        unfile(session, Track.id.in_(batch))

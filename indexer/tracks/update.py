@@ -1,6 +1,6 @@
 """The per-track half of an index run: read what is new or changed, analyse it and store it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import wait
 from dataclasses import dataclass, field
 from itertools import chain
@@ -15,6 +15,7 @@ from indexer.plan.jobs import Failed, FileJob, TrackAnalysis, TrackJob
 from indexer.plan.recipe import Recipe
 from indexer.plan.report import Report
 from indexer.plan.stages import STAGES
+from indexer.store.albums import file_tracks
 from indexer.store.writer import place_track, write_failure, write_file
 from indexer.tracks import identity
 from indexer.tracks.changes import Changes, current_runs, mark_missing
@@ -43,17 +44,17 @@ class TrackIndexer:
     _changed_audio: set[str] = field(default_factory=set)
 
     def run(self, changes: Changes) -> None:
-        changed = self._read_changed(changes.changed)
+        changed = self._read_changed([*changes.changed, *changes.retagged], changes.retagged)
         self.report.begin("Listening", len(changes.new) + len(changes.outdated) + len(changed))
         # New paths come before changed ones: a track that was moved away and replaced is claimed by its audio first.
-        probes = chain(self._probe(changes.new + changes.outdated), changed)
+        probes = chain(self._probe(changes.new + changes.outdated, {}), changed)
         for job, analyses in in_order(self.executor, self._plan(probes), self._analysis_call, fault_in=_our_fault):
             self._store(job, analyses)
             self.report.advance()
 
-    def _probe(self, paths: list[str]) -> Iterator[tuple[str, Probe | Failed]]:
+    def _probe(self, paths: list[str], hashes: Mapping[str, str | None]) -> Iterator[tuple[str, Probe | Failed]]:
         def call(path: str) -> Call:
-            request = ProbeRequest(Path(path), self.scan.sheets.get(path), self.tag_encoding)
+            request = ProbeRequest(Path(path), self.scan.sheets.get(path), self.tag_encoding, hashes.get(path))
             return Call("indexer.library.probe:probe_file", request, _reading_timeout_s(self.scan.audio[path]))
 
         return in_order(self.executor, paths, call)
@@ -68,11 +69,11 @@ class TrackIndexer:
         timeout_s = _reading_timeout_s(job.stamp) + _TIMEOUT_PER_AUDIO_S * min(job.stated_duration_s, 86400)
         return Call("indexer.workers.analyse_file:analyse_file", job, timeout_s, job.recipe)
 
-    def _read_changed(self, paths: list[str]) -> list[tuple[str, Probe | Failed]]:
+    def _read_changed(self, paths: list[str], hashes: Mapping[str, str | None]) -> list[tuple[str, Probe | Failed]]:
         """Read all changed files before deciding about any, since files may have swapped names."""
         self.report.begin("Reading changed files", len(paths))
         probes = []
-        for path, probe in self._probe(paths):
+        for path, probe in self._probe(paths, hashes):
             probes.append((path, probe))
             present = set() if isinstance(probe, Failed) else {part.audio_hash for part in probe.parts}
             self._changed_audio |= present
@@ -102,8 +103,9 @@ class TrackIndexer:
                 if track and track.audio_hash == job.part.audio_hash:
                     # A stamp says that the file is wholly stored, so it waits for any track that is still to come.
                     whole = all(other.track_id for other in unfinished)
-                    place_track(session, track, path, stamp if whole else "", job.part)
-        self.report.updated += len(jobs) - len(unfinished)
+                    is_news = place_track(session, track, path, stamp if whole else "", job.part)
+                    self.report.updated += is_news and not job.stages
+                    self.report.unchanged += not (is_news or job.stages)
         if not unfinished:
             return None
         return FileJob(path, stamp, probe.stated_duration_s, self.recipe, unfinished, probe.warning, _UNSTORED)
@@ -128,6 +130,7 @@ class TrackIndexer:
             return
         with self.catalogue.writing() as session:
             stored = write_file(session, job, analyses)
+            file_tracks(session, only_new=True)
         self.report.analysed += len(stored)
         for track in stored:
             self.report.analysed_s += track.duration_s

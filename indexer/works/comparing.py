@@ -17,7 +17,7 @@ from indexer.plan.jobs import Failed
 from indexer.plan.report import Report
 from indexer.workers.executors import Call, Executor, in_order
 from indexer.works.jobs import Audio, Comparison, ComparisonJob
-from indexer.works.references import wanted_performances
+from indexer.works.references import IS_PERFORMANCE, wanted_performances
 from indexer.works.scores import store_notes
 from indexer.works.stored import stored_score
 from models.catalogue import Catalogue
@@ -30,7 +30,7 @@ def compare_pending(catalogue: Catalogue, executor: Executor, report: Report, *,
     with catalogue.writing() as session:
         if retry_failed:
             session.execute(delete(Performance).where(Performance.error.is_not(None)))
-        lacking = wanted_performances().where(Performance.track_id.is_(None), ~Track.missing)
+        lacking = wanted_performances().where(Performance.track_id.is_(None), ~Track.missing, IS_PERFORMANCE)
         pending = session.execute(lacking.order_by(Recording.work_id, Recording.track_id)).all()
     report.begin("Comparing performances", len(pending))
     for job, result in in_order(executor, _jobs(catalogue, pending, report), _call, ahead=2):

@@ -10,9 +10,11 @@ from sqlalchemy import Row, delete, select, union, update
 from sqlalchemy.orm import Session
 
 from indexer.store.folders import lies_under
+from indexer.store.recuts import IS_RECUT
 from indexer.works.clusters import Link, group_copies, group_works
 from indexer.works.naming import name_work
 from indexer.works.references import forget_stale_performances
+from models.schema.library import codings
 from models.tables import Decision, Match, Recording, ScoreFile, ScoreMatch, Track, Work
 
 # Tracks and scores are nodes of one graph, a score under the negative of its id.
@@ -22,12 +24,13 @@ _MOST_IN_A_WORKS_FOLDER = 200
 
 def regroup(session: Session) -> None:
     tracks = _linked_tracks(session)
-    links = _links(session)
+    links = [link for link in _links(session) if link.one in tracks and (link.other < 0 or link.other in tracks)]
     scores = {-score.id: score for score in session.execute(select(ScoreFile.__table__))}
     decisions = session.execute(select(Decision.track_id, Decision.other_id, Decision.same_work)).all()
+    decisions = [row for row in decisions if row.track_id in tracks and row.other_id in tracks]
     together = [(one, other) for one, other, same in decisions if same]
     apart = [(one, other) for one, other, same in decisions if not same]
-    _set_copies(session, tracks, group_copies(links, apart).sets())
+    originals = _set_copies(session, tracks, group_copies(links, apart).sets())
 
     fits: defaultdict[int, Counter[int]] = defaultdict(Counter)
     coverages: defaultdict[int, float] = defaultdict(float)
@@ -42,14 +45,17 @@ def regroup(session: Session) -> None:
     groups = []
     for nodes in group_works(links, durations_s, together=together, apart=apart):
         ids = sorted(node for node in nodes if node > 0)
-        away = all(tracks[track_id].missing for track_id in ids)
-        if len(ids) > 1 or (ids and (ids[0] in declared or ((fits[ids[0]] or away) and ids[0] not in unlinked))):
+        # An unplugged drive takes a score away with its recording.
+        has_score = any(fits[i] for i in ids) or (min(nodes) < 0 and all(tracks[i].missing for i in ids))
+        performances = {originals.get(track_id, track_id) for track_id in ids}
+        if len(performances) > 1 or declared & nodes or (ids and has_score and not performances & unlinked):
             groups.append(ids)
     for work, ids in _assign_works(session, sorted(groups)):
         members = [tracks[track_id] for track_id in ids]
         if not work.title_is_chosen:
             work.title = name_work(members, partial(_tracks_under, session))
-        _choose_reference(work, members, sum((fits[i] for i in ids), Counter()), coverages)
+        best = [track for track in members if originals.get(track.id) not in ids]
+        _choose_reference(work, best, sum((fits[i] for i in ids), Counter()), coverages)
     session.flush()
     forget_stale_performances(session)
 
@@ -57,7 +63,8 @@ def regroup(session: Session) -> None:
 def _linked_tracks(session: Session) -> Tracks:
     columns = (Match.track_id, Match.other_id, ScoreMatch.track_id, Decision.track_id, Decision.other_id)
     names = ("id", "path", "missing", "duration_s", "title", "work", "movement", "composer")
-    rows = select(*(getattr(Track, name) for name in names)).where(Track.id.in_(union(*map(select, columns))))
+    rows = select(*(getattr(Track, name) for name in names), codings.c.is_lossless, codings.c.bit_rate_kbps)
+    rows = rows.outerjoin_from(Track, codings).where(Track.id.in_(union(*map(select, columns))), ~IS_RECUT)
     return {row.id: row for row in session.execute(rows)}
 
 
@@ -69,10 +76,16 @@ def _links(session: Session) -> list[Link[int]]:
     return [Link(*row) for rows in (pairs, scores) for row in sorted(map(tuple, session.execute(rows)))]
 
 
-def _set_copies(session: Session, tracks: Tracks, copies: list[set[int]]) -> None:
+def _set_copies(session: Session, tracks: Tracks, copies: list[set[int]]) -> dict[int, int]:
+    """Let the best of each set stand for the rest, and return what each of those is a copy of."""
+
+    def rank(track_id: int) -> tuple[bool, bool, int, int]:
+        track = tracks[track_id]
+        return track.missing, not track.is_lossless, -(track.bit_rate_kbps or 0), track_id
+
     wanted: dict[int, int] = {}
     for ids in copies:
-        original = min(ids, key=lambda track_id: (tracks[track_id].missing, track_id))
+        original = min(ids, key=rank)
         wanted |= dict.fromkeys(ids - {original}, original)
     stored: dict[int, int] = dict(
         session.execute(select(Track.id, Track.copy_of).where(Track.copy_of.is_not(None))).all()
@@ -80,6 +93,7 @@ def _set_copies(session: Session, tracks: Tracks, copies: list[set[int]]) -> Non
     for track_id in stored.keys() | wanted.keys():
         if stored.get(track_id) != wanted.get(track_id):
             session.execute(update(Track).where(Track.id == track_id).values(copy_of=wanted.get(track_id)))
+    return wanted
 
 
 def _assign_works(session: Session, groups: list[list[int]]) -> list[tuple[Work, list[int]]]:

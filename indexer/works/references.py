@@ -1,9 +1,9 @@
 """What each recording is compared against, and whether its stored comparison still holds."""
 
-from sqlalchemy import ColumnElement, Select, delete, func, literal, select
+from sqlalchemy import ColumnElement, Select, delete, exists, func, literal, or_, select
 from sqlalchemy.orm import Session, aliased
 
-from models.tables import Performance, Recording, ScoreFile, Track, Work
+from models.tables import Decision, Performance, Recording, ScoreFile, Track, Work
 
 # Raise it whenever the results of alignment or balance change.
 COMPARISON_VERSION = 1
@@ -15,6 +15,13 @@ _SIGNATURE: ColumnElement[str] = (
     + " "
     + func.coalesce(ScoreFile.content_hash, _Reference.audio_hash, "")
 )
+
+IS_PERFORMANCE: ColumnElement[bool] = or_(
+    Track.copy_of.is_(None),
+    exists().where(Decision.same_work, Decision.track_id == Track.id, Decision.other_id == Track.copy_of),
+    exists().where(Decision.same_work, Decision.other_id == Track.id, Decision.track_id == Track.copy_of),
+)
+"""The best copy stands for the others, unless somebody has linked them in order to compare them."""
 
 
 def wanted_performances() -> Select[int, int | None, int | None, str]:

@@ -19,6 +19,8 @@ from models.catalogue import Catalogue
 from models.tables import Failure, ScoreBar, ScoreFile, ScoreNote, ScorePart
 
 _TIMEOUT_S = 120.0
+# It starts each hash. Change it when scores are read differently, and catalogues read theirs again.
+_READER = "2:"
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class ScoreSummary:
 
 def summarise_score(path: Path) -> ScoreSummary:
     digest = hashlib.sha256(read_small_file(path, LARGEST_SCORE_BYTES, "MIDI file")).hexdigest()
-    return ScoreSummary(digest[:32], read_score(path).duration_s)
+    return ScoreSummary(_READER + digest[:32], read_score(path).duration_s)
 
 
 def update_scores(catalogue: Catalogue, executor: Executor, scan: Scan, report: Report, *, retry_failed: bool) -> None:
@@ -45,7 +47,7 @@ def update_scores(catalogue: Catalogue, executor: Executor, scan: Scan, report: 
                 # Its drive may be unplugged, and it is not this run's to judge.
                 continue
             score.missing = stamp != score.file_stamp
-            if stamp and score.missing:
+            if stamp and (score.missing or not score.content_hash.startswith(_READER)):
                 stamps[score.path] = stamp
     paths = sorted(path for path, stamp in stamps.items() if failures.get(path) != stamp)
     report.failed_before += len(stamps) - len(paths)

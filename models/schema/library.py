@@ -1,6 +1,6 @@
 """Tracks, their tags and folders, and how far their analysis got."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, Text, text
+from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Index, Integer, Text, text
 
 from models.column_types import FilePath
 from models.schema.base import clustered, key, numbered, reference, required, table, track_key
@@ -29,6 +29,7 @@ tracks = numbered(
     Column("beats_per_bar", Integer),
     Column("key_tonic", Integer),
     Column("key_mode", Text),
+    Column("original_year", Integer, index=True),
     Index("ix_tracks_path", "path", "cue_number"),
     Index("ix_tracks_by_key", "key_mode", "key_tonic"),
     Index("ix_tracks_by_duration", "duration_s", "missing"),
@@ -37,6 +38,29 @@ tracks = numbered(
     Index("ix_tracks_warned", "id", sqlite_where=text("warning IS NOT NULL")),
     Index("ix_tracks_by_artist", "artist", "missing"),
     Index("ix_tracks_by_album", "album", "album_artist", "artist", "missing"),
+)
+
+# The tags that only albums and artists are made from.
+track_tags = table(
+    "track_tags",
+    track_key(),
+    # The reader's version and the file's ctime. When it differs, the tags are read again.
+    required("stamp", Text),
+    required("compilation", Boolean),
+    *(required(names, JSON) for names in ("artists", "album_artists")),
+    *(Column(f"{tag}_sort", Text) for tag in ("title", "artist", "album", "album_artist")),
+    Column("musicbrainz_album_id", Text),
+    *(required(f"musicbrainz_{role}_ids", JSON) for role in ("artist", "album_artist")),
+)
+
+codings = table(
+    "codings",
+    track_key(),
+    required("codec", Text),
+    required("is_lossless", Boolean),
+    *(required(name, Integer) for name in ("bit_rate_kbps", "sample_rate_hz", "channels")),
+    # Of the whole file, for a cue track too.
+    required("size_bytes", BigInteger),
 )
 
 # Tags and file names as `models.text.fold` leaves them, for searching.
@@ -65,6 +89,9 @@ stage_runs = clustered(
 
 # Files and folders that could not be read.
 failures = table("failures", key("path", FilePath), required("file_stamp", Text), required("reason", Text))
+
+# Files that are neither audio, scores nor cue sheets by their extension, which is in lower case.
+skipped_files = clustered("skipped_files", key("path", FilePath), required("extension", Text))
 
 # The folders that were given to `index`.
 library_folders = table("library_folders", key("path", FilePath))

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Column, select, true
+from sqlalchemy import Column, ColumnElement, or_, select, true
 
 from app.search.field_types.base import Filter, Found, Values, negation
 from app.search.language.notation import NotationError
@@ -53,11 +53,12 @@ class NumberField(Filter):
         return f"{self.label or self.name}: {negation(term)}{low if low == high else bounds} {self.unit}".rstrip()
 
     def passing(self, term: Range) -> Found:
+        return select(track_id_in(self.column.table)).where(or_(*(self._holds(term, one) for one in self.shown)))
+
+    def _holds(self, term: Range, column: Column[Any]) -> ColumnElement[bool]:
         half = 10**-self.decimals / 2
-        return select(track_id_in(self.column.table)).where(
-            true() if term.low is None else self.column >= term.low - half,
-            true() if term.high is None else self.column < term.high + half,
-        )
+        low = true() if term.low is None else column >= term.low - half
+        return low & (true() if term.high is None else column < term.high + half)
 
     @property
     def shown(self) -> Sequence[Column[Any]]:
@@ -83,8 +84,19 @@ class NumberField(Filter):
         return round(value, self.decimals or None)
 
 
+@dataclass(frozen=True, eq=False)
 class YearField(NumberField):
-    """It takes decades too."""
+    """It takes decades too, and finds a reissue by either of its years."""
+
+    original: Column[Any] = field(kw_only=True)
+
+    @property
+    def shown(self) -> Sequence[Column[Any]]:
+        return [self.column, self.original]
+
+    def reason(self, term: Range, values: Values | None) -> str:
+        first = f", first released in {values[1]}" if values and values[1] not in (None, values[0]) else ""
+        return super().reason(term, values) + first
 
     def read(self, value: str) -> list[Term]:
         if decade := re.fullmatch(r"([0-9]{2})?([0-9]0)'?s", value.strip()):

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Connection, case, func, literal, or_, select
+from sqlalchemy import Column, ColumnElement, Connection, case, func, literal, or_, select, union
 
 from app.search.field_types.base import Condition, Filter, Found, Values
 from app.search.language.query import FULL_SCORE, Tagged, Term, Words
+from models.schema.albums import album_tracks, artists, credits
 from models.schema.library import track_texts, tracks
-from models.text import fold
+from models.text import fold, name_key
 
 ANYWHERE = "anywhere"
 _TAGS = [column.name for column in track_texts.c if column.name in tracks.c]
@@ -76,9 +77,15 @@ class WholeTag(Filter):
 
     def passing(self, term: Tagged) -> Found:
         if term.field == "artist":
-            return select(tracks.c.id).where(
+            listed = select(credits.c.track_id).join(artists).where(artists.c.name_key == name_key(term.value))
+            tagged = select(tracks.c.id).where(
                 _lists(tracks.c.artist, term.value) | _lists(tracks.c.album_artist, term.value)
             )
+            return select(union(listed.where(artists.c.name == term.value), tagged).subquery().c[0])
+        if term.field == "artist_id":
+            return select(credits.c.track_id).where(credits.c.artist_id == int(term.value))
+        if term.field == "album_id":
+            return select(album_tracks.c.track_id).where(album_tracks.c.album_id == int(term.value))
         return select(tracks.c.id).where(tracks.c.album == term.value)
 
 

@@ -5,9 +5,10 @@ from sqlalchemy import select
 from werkzeug.exceptions import Conflict
 
 from app.documents import Document
+from app.documents.copies import copies_document
 from app.documents.status import status_document, totals
 from app.web.background import rescanning
-from app.web.context import catalogue
+from app.web.context import catalogue, whole_number
 from indexer.plan.report import Report, current_progress
 from models.errors import SabiError
 from models.tables import LibraryFolder
@@ -19,6 +20,12 @@ blueprint = Blueprint("status_api", __name__, url_prefix="/api")
 def status() -> Document:
     with catalogue().reading() as session:
         return status_document(session)
+
+
+@blueprint.get("/copies")
+def copies() -> Document:
+    with catalogue().snapshot() as connection:
+        return copies_document(connection, limit=whole_number("limit", 1000), offset=whole_number("offset", 0))
 
 
 @blueprint.get("/status/progress")

@@ -1,78 +1,72 @@
 """Browsing by artist and album."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from itertools import groupby
 
-from flask import Blueprint, render_template, request, url_for
-from sqlalchemy import Connection, func, select
+from flask import Blueprint, render_template, request
+from sqlalchemy import Table, func, or_, select
 
+from app.albums import albums_of_artist, listed, row_by_id, tracks_of_album
+from app.search import search
+from app.search.language.query import Tagged
 from app.web.context import catalogue, whole_number
-from models.remembering import remembered
-from models.tables import Track
-from models.text import fold
+from app.web.listing import list_by_id, list_tracks
+from models.schema import albums as schema
+from models.text import name_key
 
 blueprint = Blueprint("browse", __name__)
 
 PAGE_SIZE = 96
-
-
-@dataclass(slots=True)
-class Tile:
-    name: str
-    artist: str | None
-    cover_id: int
-    tracks: int = 0
+_TRACKS_SHOWN = 30
+_ALBUM_PAGE_SIZE = 200
 
 
 @blueprint.get("/artists")
 def artists() -> str:
-    with catalogue().snapshot() as connection:
-        return _page("artists", _artist_tiles(connection))
+    return _tiles(schema.artists)
 
 
 @blueprint.get("/albums")
 def albums() -> str:
-    with catalogue().snapshot() as connection:
-        return _page("albums", _album_tiles(connection))
+    return _tiles(schema.albums)
 
 
-@remembered
-def _artist_tiles(connection: Connection) -> list[Tile]:
-    counts = select(Track.artist, func.min(Track.id), func.count()).where(~Track.missing, Track.artist.is_not(None))
-    tiles: dict[str, Tile] = {}
-    for names, first_id, count in connection.execute(counts.group_by(Track.artist).order_by(Track.artist)).all():
-        for name in (names or "").split("; "):
-            tiles.setdefault(name, Tile(name, None, first_id)).tracks += count
-    return _by_name(tiles.values())
+@blueprint.get("/albums/<int:album_id>")
+def album(album_id: int) -> str:
+    page = whole_number("page", 1, least=1)
+    with catalogue().reading() as session:
+        shown = row_by_id(session.connection(), schema.albums, album_id)
+        ids = tracks_of_album(session.connection(), album_id)[(page - 1) * _ALBUM_PAGE_SIZE :][:_ALBUM_PAGE_SIZE]
+        discs = [
+            (disc, list(rows)) for disc, rows in groupby(list_by_id(session, ids), lambda row: row.track.disc_number)
+        ]
+        return render_template("album.html", album=shown, discs=discs, page=page, page_size=_ALBUM_PAGE_SIZE)
 
 
-@remembered
-def _album_tiles(connection: Connection) -> list[Tile]:
-    names = (Track.album, Track.album_artist, Track.artist)
-    counts = select(*names, func.min(Track.id), func.count()).where(~Track.missing, Track.album.is_not(None))
-    tiles: dict[tuple[str, str | None], Tile] = {}
-    rows = connection.execute(counts.group_by(*names).order_by(*(name.nulls_first() for name in names))).all()
-    for album, album_artist, artist, first_id, count in rows:
-        key = (album or "", (album_artist or artist or "").partition("; ")[0] or None)
-        tiles.setdefault(key, Tile(*key, first_id)).tracks += count
-    return _by_name(tiles.values())
+@blueprint.get("/artists/<int:artist_id>")
+def artist(artist_id: int) -> str:
+    with catalogue().reading() as session:
+        shown = row_by_id(session.connection(), schema.artists, artist_id)
+        own, others = (albums_of_artist(session.connection(), artist_id, as_guest=guest) for guest in (False, True))
+        found = search(catalogue(), "", limit=_TRACKS_SHOWN, sort="album", within=[Tagged("artist_id", str(artist_id))])
+        shelves = {"Albums": own[: 5 * PAGE_SIZE], "Appears on": others[:PAGE_SIZE]}
+        rows = list_tracks(session, found["results"])
+        return render_template("artist.html", artist=shown, shelves=shelves, rows=rows, total=found["total"])
 
 
-def _by_name(tiles: Iterable[Tile]) -> list[Tile]:
-    return sorted(tiles, key=lambda tile: fold(tile.name))
-
-
-def _page(kind: str, tiles: list[Tile]) -> str:
+def _tiles(table: Table) -> str:
     page, text = whole_number("page", 1, least=1), request.args.get("q", "")
-    if wanted := fold(text):
-        tiles = [tile for tile in tiles if wanted in fold(f"{tile.name} {tile.artist or ''}")]
-    shown = [(tile, _address(kind, tile)) for tile in tiles[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]]
+    found = listed(table)
+    if wanted := name_key(text.strip()):
+        named = schema.artists.c.name_key.contains(wanted, autoescape=True)
+        if table is schema.albums:
+            named = or_(
+                table.c.name_key.contains(wanted, autoescape=True),
+                table.c.artist_id.in_(select(schema.artists.c.id).where(named)),
+            )
+        found = found.where(named)
+    with catalogue().snapshot() as connection:
+        total = connection.scalar(found.with_only_columns(func.count()).order_by(None))
+        tiles = connection.execute(found.limit(PAGE_SIZE).offset((page - 1) * PAGE_SIZE)).all()
     return render_template(
-        "browse.html", kind=kind, text=text, tiles=shown, total=len(tiles), page=page, page_size=PAGE_SIZE
+        "browse.html", kind=table.name, text=text, tiles=tiles, total=total, page=page, page_size=PAGE_SIZE
     )
-
-
-def _address(kind: str, tile: Tile) -> str:
-    if kind == "artists":
-        return url_for("library.library", artist=tile.name)
-    return url_for("library.library", album=tile.name, artist=tile.artist)

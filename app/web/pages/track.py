@@ -16,8 +16,9 @@ from app.lookup import track_by_id
 from app.search import similar
 from app.search.language.query import QueryError
 from app.web.context import catalogue
-from app.web.listing import ListedTrack, list_tracks
+from app.web.listing import ListedTrack, list_by_id
 from models.errors import NotFoundError
+from models.schema.albums import artists, credits
 from models.tables import ChordSegment, Recording, Track, Work
 
 blueprint = Blueprint("track", __name__, url_prefix="/tracks/<int:track_id>")
@@ -25,6 +26,9 @@ blueprint = Blueprint("track", __name__, url_prefix="/tracks/<int:track_id>")
 _SIMILAR_SHOWN = 5
 _RECORDINGS_SHOWN = 8
 _LONGEST_PHRASE = 120
+_ARTISTS = (
+    select(artists.c.id, artists.c.name).join(credits).where(~credits.c.is_album_artist).order_by(credits.c.position)
+)
 
 
 @blueprint.get("")
@@ -36,14 +40,15 @@ def track(track_id: int) -> str:
         return render_template(
             "track.html",
             track=track,
-            row=_listed(session, [track_id])[0],
-            **{name: document[name] for name in ("key", "key_changes", "moods", "corrected")},
+            row=list_by_id(session, [track_id])[0],
+            **{name: document[name] for name in ("key", "key_changes", "moods", "corrected", "album_id")},
+            artists=session.execute(_ARTISTS.where(credits.c.track_id == track_id)).all(),
             lines=stage_lines(document),
             missing=track.missing or not Path(track.path).is_file(),
             has_chords=_has_chords(session, track_id),
             semitones=read_transposition(request.args.get("transpose", "")),
             work=work,
-            recordings=_listed(session, _other_recordings(session, work, track_id)) if work else [],
+            recordings=list_by_id(session, _other_recordings(session, work, track_id)) if work else [],
             tag_query=_tag_query,
         )
 
@@ -57,7 +62,7 @@ def similar_tracks(track_id: int) -> str:
         with suppress(QueryError):
             found = similar(catalogue(), track_id, by=space, limit=_SIMILAR_SHOWN)["results"]
             with catalogue().reading() as session:
-                lists[space] = _listed(session, [result["id"] for result in found])
+                lists[space] = list_by_id(session, [result["id"] for result in found])
     return render_template("parts/similar.html", track_id=track_id, lists=lists)
 
 
@@ -70,10 +75,6 @@ def chord_file(track_id: int, extension: str) -> Response:
             raise NotFoundError(f"Track {track_id} has no chords: it is silent or not yet analysed.")
         text = BytesIO((lab if extension == "lab" else chordpro)(sheet).encode())
         return send_file(text, "text/plain", as_attachment=True, download_name=file_name(sheet, extension))
-
-
-def _listed(session: Session, track_ids: list[int]) -> list[ListedTrack]:
-    return list_tracks(session, [{"id": track_id, "matches": [], "why": []} for track_id in track_ids])
 
 
 def _has_chords(session: Session, track_id: int) -> bool:

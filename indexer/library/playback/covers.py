@@ -12,21 +12,31 @@ from av.stream import Disposition
 from indexer.library.decode import open_container
 from indexer.library.errors import UnreadableFileError, read_small_file
 from indexer.library.scan import current_stamp
+from indexer.library.tags.names import album_folder
 
 LONGEST_SIDE_PX = 400
 _LARGEST_BYTES = 32_000_000
 # A few kilobytes can claim to be a picture that fills the memory.
 _LIMIT = {"max_pixels": "40000000"}
-_NAMES = ("cover", "folder", "front")
+_NAMES = ("cover", "folder", "front", "album", "albumart", "artwork")
 _FILE_NAME = re.compile(rf"({'|'.join(_NAMES)})\.(jpe?g|png|webp|gif|bmp)")
 _SIGNATURES = {b"\xff\xd8": "mjpeg", b"\x89PNG": "png", b"RIFF": "webp", b"GIF8": "gif", b"BM": "bmp"}
 
 
 def image_beside(audio: Path) -> Path | None:
-    try:
-        return _image_in(audio.parent, audio.parent.stat().st_mtime_ns)
-    except OSError:
-        return None
+    """In the file's own folder, or above it if that is one disc of an album."""
+    above = [audio.parent.parent] if album_folder(audio) == audio.parent.parent or _is_box(audio) else []
+    for folder in (audio.parent, *above):
+        with suppress(OSError):
+            if image := _image_in(folder, folder.stat().st_mtime_ns):
+                return image
+    return None
+
+
+def _is_box(audio: Path) -> bool:
+    """As in "Album/Album CD2", but not in "Artist/Album CD2"."""
+    album = album_folder(audio)
+    return album != audio.parent and album.name.casefold() in album.parent.name.casefold()
 
 
 @lru_cache(maxsize=256)

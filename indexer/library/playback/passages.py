@@ -38,22 +38,25 @@ def read_passage(path: Path, start_s: float, end_s: float | None) -> Iterator[Sa
 def _blocks_from(path: Path, start_s: float) -> Iterator[tuple[int, Samples]]:
     """Blocks from `start_s` or earlier, each with the number of its first sample."""
     position: int | None = 0
-    for (container, stream), is_alone in audio_links(path):
+    for (container, stream), is_alone in audio_links(path, hurried=True):
         origin_s = float((stream.start_time or 0) * (stream.time_base or 0))
         # Each link of a chain keeps its own time, and bare AAC is timed by its first rate: neither can seek.
         if start_s > 0 and is_alone and container.format.name != "aac":
             with suppress(av.FFmpegError):
                 container.seek(int((origin_s + start_s) * av.time_base))
                 position = None
-        for _, frames in groupby(_sound_frames(container, stream), _format_of):
-            resampler = av.AudioResampler("fltp", "stereo", PLAYBACK_RATE)
+        for (*_, channels), frames in groupby(_sound_frames(container, stream), _format_of):
+            # For whole numbers, FFmpeg turns a mix of many channels down so far that it cannot clip.
+            is_surround = channels > 2
+            resampler = av.AudioResampler("s32p" if is_surround else "fltp", "stereo", PLAYBACK_RATE)
             for frame in chain(frames, [None]):
                 if position is None:
                     position = round((((frame and frame.time) or 0) - origin_s) * PLAYBACK_RATE)
                 if frame:
                     frame.pts = None
                 for converted in resampler.resample(frame):
-                    yield position, converted.to_ndarray().astype(np.float32, copy=False)
+                    samples = converted.to_ndarray().astype(np.float32, copy=False)
+                    yield position, samples / np.float32(2**31) if is_surround else samples
                     position += converted.samples
 
 
@@ -63,8 +66,8 @@ def _sound_frames(container: InputContainer, stream: av.AudioStream) -> Iterator
             yield from stream.decode(packet)
 
 
-def _format_of(frame: av.AudioFrame) -> tuple[int, str, str]:
-    return frame.sample_rate, frame.format.name, frame.layout.name
+def _format_of(frame: av.AudioFrame) -> tuple[int, str, str, int]:
+    return frame.sample_rate, frame.format.name, frame.layout.name, frame.layout.nb_channels
 
 
 def faded(samples: Samples, fade_in_s: float, fade_out_s: float) -> Samples:
@@ -74,25 +77,19 @@ def faded(samples: Samples, fade_in_s: float, fade_out_s: float) -> Samples:
 
 def encode_mp3(blocks: Iterable[Samples], target: Path) -> None:
     """Write stereo blocks at a constant bit rate, in which every browser seeks exactly."""
-    _encode(blocks, target, "mp3", "libmp3lame", {"b": "192000", "compression_level": "7"})
-
-
-def encode_flac(blocks: Iterable[Samples], target: Path) -> None:
-    """Write stereo blocks in 16 bits. Of the compressed forms that browsers play, this is by far the quickest."""
-    _encode(blocks, target, "flac", "flac", {"compression_level": "0", "frame_size": "4608"})
-
-
-def _encode(blocks: Iterable[Samples], target: Path, form: str, codec: str, options: dict[str, str]) -> None:
-    with av.open(f"file:{target}", "w", format=form) as container:
-        stream = container.add_stream(codec, rate=PLAYBACK_RATE, layout="stereo", options=options)
+    with av.open(f"file:{target}", "w", format="mp3") as container:
+        options = {"b": "192000", "compression_level": "7"}
+        stream = container.add_stream("libmp3lame", rate=PLAYBACK_RATE, layout="stereo", options=options)
         assert isinstance(stream, av.AudioStream)
         for block in _joined(blocks):
-            samples = np.ascontiguousarray(np.clip(block, -1, 1), np.float32)
-            samples[np.isnan(samples)] = 0
-            frame = av.AudioFrame.from_ndarray(samples, format="fltp", layout="stereo")
-            frame.sample_rate = PLAYBACK_RATE
-            container.mux(stream.encode(frame))
+            container.mux(stream.encode(stereo_frame(block)))
         container.mux(stream.encode(None))
+
+
+def stereo_frame(block: Samples) -> av.AudioFrame:
+    frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(block.clip(-1, 1), np.float32), "fltp", "stereo")
+    frame.sample_rate = PLAYBACK_RATE
+    return frame
 
 
 def _joined(blocks: Iterable[Samples]) -> Iterator[Samples]:

@@ -1,13 +1,10 @@
 """MIDI files as scores."""
 
-import io
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import mido
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,6 +12,18 @@ from indexer.analysis.values.results import Times
 from indexer.analysis.values.score import Score
 from indexer.library.encodings import decode_legacy
 from indexer.library.errors import UnreadableFileError, read_small_file
+from indexer.library.scores.midi_events import (
+    META,
+    NOTE_OFF,
+    NOTE_ON,
+    PROGRAM,
+    TEMPO,
+    TIME_SIGNATURE,
+    TRACK_NAME,
+    Event,
+    Midi,
+    read_events,
+)
 from models.text import tidy
 
 LARGEST_SCORE_BYTES = 4_000_000
@@ -42,9 +51,9 @@ class _Part:
 
 
 def read_score(path: Path, encoding: str | None = None) -> Score:
-    """Read a type 0 or 1 file. Each channel of each track is a part, and drums are left out."""
-    midi = _parse(read_small_file(path, LARGEST_SCORE_BYTES, "MIDI file"))
-    parts = [part for track in midi.tracks for part in _parts(track, abs(midi.ticks_per_beat))]
+    """Each channel of each track is a part, and drums are left out."""
+    midi = read_events(read_small_file(path, LARGEST_SCORE_BYTES, "MIDI file"))
+    parts = [part for track in midi.tracks for part in _parts(track, abs(midi.division))]
     notes = np.array([(*note, number) for number, part in enumerate(parts) for note in part.notes], np.int64)
     if not len(notes):
         raise UnreadableFileError("the MIDI file has no notes, other than drums")
@@ -58,45 +67,22 @@ def read_score(path: Path, encoding: str | None = None) -> Score:
     return Score(_names(parts, encoding), part, pitch, start_s, np.maximum(end_s, start_s + _SHORTEST_NOTE_S), bars_s)
 
 
-def _parse(data: bytes) -> mido.MidiFile:
-    # RIFF and MacBinary wrappers put a few bytes before the header.
-    start = data.find(b"MThd", 0, 256)
-    if start < 0:
-        raise UnreadableFileError("not a MIDI file: it has no MThd header")
-    try:
-        midi = mido.MidiFile(file=io.BytesIO(data[start:]), clip=True)
-    except Exception as error:
-        raise UnreadableFileError(f"the MIDI file is damaged: {str(error) or 'it is cut off'}") from error
-    if midi.type not in (0, 1):
-        raise UnreadableFileError(f"MIDI type {midi.type} is not supported; save it as type 0 or 1")
-    if not (midi.ticks_per_beat > 0 or midi.ticks_per_beat & 0xFF):
-        raise UnreadableFileError("the MIDI file is damaged: its time division is zero")
-    return midi
-
-
-def _timed(track: mido.MidiTrack) -> Iterator[tuple[int, mido.Message]]:
-    tick = 0
-    for message in track:
-        tick += message.time
-        yield tick, message
-
-
-def _parts(track: mido.MidiTrack, ticks_per_beat: int) -> list[_Part]:
-    channels: defaultdict[int, _Part] = defaultdict(lambda: _Part(track.name.encode("latin-1")))
+def _parts(track: list[Event], ticks_per_beat: int) -> list[_Part]:
+    name = next((event.data for event in track if event[1:3] == (META, TRACK_NAME)), b"")
+    channels: defaultdict[int, _Part] = defaultdict(lambda: _Part(name.rstrip(b"\0")))
     sounding: defaultdict[tuple[int, int], deque[int]] = defaultdict(deque)
-    for tick, message in _timed(track):
-        if message.type == "program_change" and not channels[message.channel].notes:
-            channels[message.channel].program = message.program
-        elif message.type == "note_on" and message.velocity:
-            sounding[message.channel, message.note].append(tick)
-        elif message.type in ("note_on", "note_off") and (starts := sounding[message.channel, message.note]):
+    for tick, kind, channel, data in track:
+        if kind == PROGRAM and not channels[channel].notes:
+            channels[channel].program = data[0]
+        elif kind == NOTE_ON and data[1]:
+            sounding[channel, data[0]].append(tick)
+        elif kind in (NOTE_ON, NOTE_OFF) and (starts := sounding[channel, data[0]]):
             # One note-off ends every earlier strike of its key, as on an instrument; a strike at this very tick
             # is the next note, unless it is the only one.
             ended = [start for start in starts if start < tick] or [tick]
             for start, following in zip(ended, [*ended[1:], tick], strict=True):
                 starts.popleft()
-                end = tick if following == start else following
-                channels[message.channel].notes.append((start, end, message.note))
+                channels[channel].notes.append((start, tick if following == start else following, data[0]))
     for (channel, pitch), starts in sounding.items():
         for start, next_start in zip(starts, [*list(starts)[1:], math.inf], strict=False):
             end = int(min(start + _UNCLOSED_NOTE_BEATS * ticks_per_beat, next_start))
@@ -118,30 +104,34 @@ def _names(parts: list[_Part], encoding: str | None) -> tuple[str, ...]:
     )
 
 
-def _changes(midi: mido.MidiFile, kind: str) -> list[tuple[int, mido.Message]]:
-    found = [(tick, message) for track in midi.tracks for tick, message in _timed(track) if message.type == kind]
-    return sorted(found, key=lambda change: change[0])
+def _changes(midi: Midi, kind: int, size: int) -> list[tuple[int, bytes]]:
+    """The meta events of one type that have at least `size` bytes, not all zero."""
+    found = [
+        event for track in midi.tracks for event in track if event[1:3] == (META, kind) and len(event.data) >= size
+    ]
+    return [(one.tick, one.data[:size]) for one in sorted(found, key=lambda one: one.tick) if any(one.data[:size])]
 
 
-def _seconds(midi: mido.MidiFile, ticks: NDArray[np.int64]) -> Times:
-    if midi.ticks_per_beat < 0:
-        frames_per_s, ticks_per_frame = -(midi.ticks_per_beat >> 8), midi.ticks_per_beat & 0xFF
-        return ticks / np.float64(frames_per_s * ticks_per_frame)
-    changes = [(0, _DEFAULT_MICROSECONDS_PER_BEAT)] + [(tick, m.tempo) for tick, m in _changes(midi, "set_tempo")]
+def _seconds(midi: Midi, ticks: NDArray[np.int64]) -> Times:
+    if midi.division < 0:
+        frames_per_s, ticks_per_frame = -(midi.division >> 8), midi.division & 0xFF
+        return ticks / np.float64((29.97 if frames_per_s == 29 else frames_per_s) * ticks_per_frame)
+    changes = [(0, _DEFAULT_MICROSECONDS_PER_BEAT)] + [(t, int.from_bytes(us)) for t, us in _changes(midi, TEMPO, 3)]
     change_ticks, tempi = np.array(changes).T
-    tick_s = tempi / (1e6 * midi.ticks_per_beat)
+    tick_s = tempi / (1e6 * midi.division)
     change_s = np.concatenate([[0], np.cumsum(np.diff(change_ticks) * tick_s[:-1])])
     latest = np.searchsorted(change_ticks, ticks, side="right") - 1
     return change_s[latest] + (ticks - change_ticks[latest]) * tick_s[latest]
 
 
-def _bar_ticks(midi: mido.MidiFile, last_tick: int) -> NDArray[np.int64]:
+def _bar_ticks(midi: Midi, last_tick: int) -> NDArray[np.int64]:
     """Empty for a file that is timed in film frames, which has no beats."""
-    if midi.ticks_per_beat < 0:
+    if midi.division < 0:
         return np.zeros(0, np.int64)
-    beats_per_bar = {0: 4.0} | {t: 4 * m.numerator / m.denominator for t, m in _changes(midi, "time_signature")}
+    signatures = [(tick, top, power) for tick, (top, power) in _changes(midi, TIME_SIGNATURE, 2) if top and power < 8]
+    beats_per_bar = {0: 4.0} | {tick: 4 * top / 2**power for tick, top, power in signatures}
     bars: list[int] = []
     for (tick, beats), until in zip(beats_per_bar.items(), [*list(beats_per_bar)[1:], last_tick], strict=True):
-        length = round(beats * midi.ticks_per_beat) or 4 * midi.ticks_per_beat
+        length = round(beats * midi.division) or 4 * midi.division
         bars += range(tick, min(until, last_tick), length)[: _MOST_BARS - len(bars)]
     return np.array(bars, np.int64)

@@ -1,101 +1,94 @@
-"""The text in a file's tags, as it was written.
+"""Each block of tags in a file, read by whichever reader gets it right.
 
-tinytag keeps every value of a field, and FFmpeg knows more formats, so both are asked. Text that no tag declares to be
-Unicode is passed on as bytes, for its code page to be guessed.
+tinytag reads the lists in Vorbis comments, MP4 and ASF, and FFmpeg all that is left. Neither reads ID3, APEv2 or
+Matroska's levels in full.
 """
 
 import io
-import os
+import re
+import struct
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import BinaryIO, Literal
+from typing import BinaryIO
 
 from tinytag import TinyTag, TinyTagException
 
-from indexer.library.containers import Extract
+from indexer.library.containers import Extract, chunks_of, id3v2_size, read_at, trailing_tags
+from indexer.library.tags import RawFields
+from indexer.library.tags.id3 import id3v1_fields, id3v2_fields
+from indexer.library.tags.matroska import matroska_fields
 
-RawFields = dict[str, list[str | bytes]]
-
-_ID3V1_SIZE = 128
-_EMPTY_ID3V2 = b"ID3\3\0\0\0\0\0\0"
-_MOST_CHUNKS = 1000
+_WITH_NATIVE_APE = ("ape", "wv", "mpc", "mpc8", "tak")
+_LARGEST_ITEM_BYTES = 2**20
+_ASF_EXTENSION, _ASF_DESCRIPTION = bytes.fromhex("b503bf5f2ea9cf11"), bytes.fromhex("40a4d0d207e3d211")
 
 
-def read_raw_fields(path: Path, container_tags: Mapping[str, str]) -> list[RawFields]:
-    """Each reading of the file's tags, the most trusted first."""
+def read_blocks(path: Path, form: str, container_tags: Mapping[str, str]) -> list[RawFields]:
+    """The format's native block first. `form` and `container_tags` are what FFmpeg says."""
     from_ffmpeg: RawFields = {name: [_bytes_unless_unicode(text)] for name, text in container_tags.items()}
     with path.open("rb") as file:
-        size = file.seek(0, os.SEEK_END)
-        file.seek(max(0, size - _ID3V1_SIZE))
-        id3v1 = file.read()
-        if len(id3v1) < _ID3V1_SIZE or not id3v1.startswith(b"TAG"):
-            id3v1 = b""
-        stretches = [*_id3_chunks(file), range(size - len(id3v1))]
-        readings = [_tinytag_fields(io.BufferedReader(Extract(file, [stretch]))) for stretch in stretches]
-    if not id3v1:
-        return [*readings, from_ffmpeg]
-    # A blank tag's genre is 0, which happens to be the number of Blues.
-    if not id3v1[3:].strip(b"\0 "):
-        return [*readings, {name: values for name, values in from_ffmpeg.items() if values != ["Blues"]}]
-    return [*readings, from_ffmpeg, _tinytag_fields(io.BytesIO(_EMPTY_ID3V2 + _without_leftovers(id3v1)))]
+        leading = [0]
+        while size := id3v2_size(read_at(file, leading[-1], 10)):
+            leading.append(leading[-1] + size)
+        trailing = trailing_tags(file)
+        id3 = [id3v2_fields(file, start) for start in (*_id3_chunks(file), *leading[:-1], *trailing[b"3DI"])]
+        ape = [_ape_fields(file, footer) for footer in trailing[b"APETAGEX"]]
+        id3v1 = [id3v1_fields(read_at(file, start, 128)) for start in trailing[b"TAG"]]
+        if form in ("mp3", "aac", "tta"):
+            return [*id3, *ape, *id3v1]
+        native = ape if form in _WITH_NATIVE_APE else []
+        if form == "matroska":
+            native = [matroska_fields(file)]
+        elif form in ("flac", "ogg", "mov", "asf"):
+            rest = Extract(file, [range(leading[-1], file.seek(0, io.SEEK_END))])
+            native = _native_lists(io.BufferedReader(rest), form, from_ffmpeg)
+    return [*native, *id3, *ape, from_ffmpeg, *id3v1]
 
 
 def _bytes_unless_unicode(text: str) -> str | bytes:
-    try:
-        text.encode()
-    except UnicodeEncodeError:
-        return text.encode("utf-8", "surrogateescape")
-    return text
+    return text.encode("utf-8", "surrogateescape") if re.search("[\udc80-\udcff]", text) else text
 
 
-def _without_leftovers(id3v1: bytes) -> bytes:
-    """Some taggers leave the tail of an older, longer text behind the NUL that ends a field."""
-    fields = (id3v1[start : start + 30].partition(b"\0")[0].ljust(30, b"\0") for start in (3, 33, 63))
-    return b"TAG" + b"".join(fields) + id3v1[93:]
+def _id3_chunks(file: BinaryIO) -> Iterator[int]:
+    if (header := read_at(file, 0, 28)).startswith(b"DSD "):
+        yield min(int.from_bytes(header[20:], "little"), file.seek(0, io.SEEK_END))
+    yield from [start for name, start, _ in chunks_of(file) if name.lower() in (b"id3 ", b"id32")]
 
 
-def _id3_chunks(file: BinaryIO) -> list[range]:
-    """The ID3 tags inside WAV, AIFF and DSF, where tinytag does not say which text is Latin-1."""
-    file.seek(0)
-    header = file.read(28)
-    if header.startswith(b"DSD "):
-        start, size = int.from_bytes(header[20:], "little"), file.seek(0, os.SEEK_END)
-        return [range(start, size)] if 0 < start < size else []
-    if header.startswith((b"RIFF", b"FORM")):
-        chunks = _chunks(file, "little" if header.startswith(b"RIFF") else "big")
-        return [range(start, start + size) for name, start, size in chunks if name.lower() == b"id3 "]
-    return []
+def _ape_fields(file: BinaryIO, footer: int) -> RawFields:
+    position = footer + 32 - int.from_bytes(read_at(file, footer + 12, 4), "little")
+    fields: RawFields = {}
+    while 0 <= position < footer - 10:
+        size, flags = struct.unpack("<II", (head := read_at(file, position, 8 + 256))[:8])
+        name = head[8:].partition(b"\0")[0]
+        position += 9 + len(name) + size
+        if not flags & 6 and size <= _LARGEST_ITEM_BYTES:
+            fields[name.decode("latin-1")] = list(read_at(file, position - size, size).split(b"\0"))
+    return fields
 
 
-def _chunks(file: BinaryIO, order: Literal["little", "big"]) -> Iterator[tuple[bytes, int, int]]:
-    file.seek(12)
-    for _ in range(_MOST_CHUNKS):
-        if len(header := file.read(8)) < 8:
-            return
-        size = int.from_bytes(header[4:], order)
-        yield header[:4], file.tell(), size
-        file.seek(size + size % 2, os.SEEK_CUR)
-
-
-def _tinytag_fields(file: BinaryIO) -> RawFields:
-    fields = _read_as(file, "latin-1")
-    texts = {text for values in fields.values() for text in values}
-    # Only text that is marked as Latin-1 changes when another encoding is asked for.
-    if not all(map(str.isascii, texts)):
-        texts = {text for values in _read_as(file, "ascii").values() for text in values}
-    # Bytes that tinytag has replaced are lost here, but FFmpeg's reading has them.
-    return {
-        name: [text if text in texts else text.encode("latin-1", "replace") for text in values]
-        for name, values in fields.items()
-        if not any("\ufffd" in text for text in values)
-    }
-
-
-def _read_as(file: BinaryIO, encoding: str) -> dict[str, list[str]]:
-    file.seek(0)
+def _native_lists(file: BinaryIO, form: str, from_ffmpeg: RawFields) -> list[RawFields]:
     try:
         # With no name to go by, tinytag is not misled by a wrong extension.
-        fields = TinyTag.get(file_obj=file, duration=False, encoding=encoding).as_dict()
+        read = TinyTag.get(file_obj=file, duration=False).as_dict()
     except TinyTagException:
-        return {}
-    return {name: values for name, values in fields.items() if isinstance(values, list)}
+        return []
+    # Bytes that tinytag has replaced are lost here, but FFmpeg's reading has them.
+    fields: RawFields = {
+        name: list(texts) for name, texts in read.items() if isinstance(texts, list) and "\ufffd" not in "".join(texts)
+    }
+    plain = {name.lower().removeprefix("wm/"): str(values[0]) for name, values in from_ffmpeg.items()}
+    if form == "asf" and _ASF_EXTENSION in read_at(file, 0, 2**16).partition(_ASF_DESCRIPTION)[0]:
+        # The object with each list's further values precedes the one with its first, which FFmpeg then keeps.
+        firsts = {values[0] for values in from_ffmpeg.values()}
+        fields = {name: sorted(texts, key=lambda text: text not in firsts) for name, texts in fields.items()}
+    if "artists" in plain and "artist" in plain and (mixed := fields.get("artist")):
+        # tinytag mixes the list of artists with the credit.
+        fields["artist"] = [text for text in mixed if text in (plain["artist"], *plain["artist"].split(";"))] or mixed
+        fields["artists"] = [one for one in mixed if one not in fields["artist"] or one in plain["artists"].split(";")]
+    if form == "mov" and len(fields.get("genre", ())) == 1:
+        # Its table of genre numbers lacks three.
+        del fields["genre"]
+    if str((zero_based := fields.pop("_track", [""]))[0]).isdecimal():
+        fields.setdefault("track", [str(int(zero_based[0]) + 1)])
+    return [fields, from_ffmpeg] if fields else []

@@ -5,7 +5,11 @@ from pathlib import Path
 
 from indexer.library.encodings import readable_name
 
-_DISC_FOLDER = re.compile(r"(?:(.*?)[\s(\[-]+)?(?:cd|dis[ck])[\s.-]*(\d{1,2})(?:[)\]]|\s+-.*|\s+of \d+)?", re.I)
+_DISC_FOLDER = re.compile(
+    r"(?:(.*?)[\s(\[-]+)?(?:cd|dis[ck]o?|disque|dvd|ディスク|диск)[\s.#-]*(\d{1,2})"
+    r"(?:[)\]]|\s*[-–:(\[].*|\s+of \d+\)?)?",
+    re.I,
+)
 # "03 Title" and "3. Title" are numbered, but "99 Luftballons" and "50 Cent - Title" may not be.
 _NUMBERED = re.compile(r"(?:(\d)[-.](?=\d\d\D))?(\d{1,3}|[A-H]\d)(\s*[-–.)]\s+|[-.](?=\D)|\s+)(\S.*)")
 _DASH = re.compile(r"\s+[-–—]\s+")
@@ -40,6 +44,12 @@ def fields_from_names(path: Path, encoding: str | None) -> dict[str, str]:
     if album and (disc or "track_number" in own):
         fields |= _from_folders(album, artist)
     return fields | own
+
+
+def album_folder(path: Path) -> Path:
+    """The folder of a file's album, which all its discs share. For "Album (Disc 2)" it need not exist."""
+    disc = _DISC_FOLDER.fullmatch(path.parent.name.replace("_", " "))
+    return path.parent.parent / (disc[1] or "") if disc else path.parent
 
 
 def _words(name: str, encoding: str | None) -> str:

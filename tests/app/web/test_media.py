@@ -142,3 +142,35 @@ def test_bad_art_gives_a_placeholder_for_each_album(client, add, music, art):
     assert {cover.mimetype for cover in covers} == {"image/svg+xml"}
     assert covers[0].data == covers[1].data != covers[2].data
     assert client.get("/tracks/1/cover", headers={"If-None-Match": covers[0].headers["ETag"]}).status_code == 304
+
+
+def test_a_long_track_starts_and_is_sought_without_transcoding_the_rest(client, add, music, catalogue):
+    track = add(written(music / "long.wv", np.tile(SWEEP, 10)), duration_s=60)
+    with client.get(f"{track}/audio", headers={"Range": "bytes=0-99"}) as start:
+        size = start.content_range.length
+    with client.get(f"{track}/audio", headers={"Range": f"bytes={size - 100_000}-"}) as late:
+        tail = late.data
+    assert len(list((catalogue.home / "media").iterdir())) == 2
+    whole = client.get(f"{track}/audio").data
+    assert (len(whole), whole[-100_000:]) == (size, tail)
+    with av.open(io.BytesIO(whole)) as container:
+        container.streams.audio[0].codec_context.options = {"err_detect": "crccheck+explode"}
+        assert sum(frame.samples for frame in container.decode(audio=0)) == 60 * RATE
+    np.testing.assert_allclose(decoded(whole), np.tile(SWEEP, 10), atol=1e-4)
+
+
+@pytest.mark.parametrize("name", ["a.ac3", "a.flac"])
+def test_loud_surround_is_mixed_down_without_clipping(client, add, music, name):
+    with av.open(music / name, "w") as container:
+        stream = container.add_stream(name[2:], rate=RATE, layout="5.1")
+        frame = av.AudioFrame.from_ndarray(np.tile(2 * SWEEP[0], (6, 1)).astype(np.float32), "fltp", "5.1")
+        frame.sample_rate = RATE
+        container.mux(stream.encode(frame) + stream.encode(None))
+    heard = decoded(client.get(f"{add(music / name)}/audio").data)
+    assert (len(heard), np.abs(heard).max()) == (2, pytest.approx(0.8, abs=0.05))
+
+
+def test_a_cover_may_lie_above_a_disc_folder_but_not_above_an_album(client, add, music):
+    (music / "cover.png").write_bytes(png(20, 20))
+    kinds = [client.get(f"{add(music / folder / 'a.mp3')}/cover").mimetype for folder in ("CD 2", "Other album")]
+    assert kinds == ["image/jpeg", "image/svg+xml"]

@@ -32,8 +32,8 @@ NAMES = {
         |黄河|故乡|同桌的你|小苹果|平凡之路|成都|演员|勇气|遇见|天黑黑
         |菊花台|东风破|谢谢|女人|小芳|水手|Beyond乐队|S.H.E 中国话""",
 }
-# A few names of a word or two are just as plausible in another code page.
-MOST_MISREAD = 0.03
+# A few names of a word or two are just as plausible in one of the twelve other code pages.
+MOST_MISREAD = 0.05
 
 
 def names(encoding):

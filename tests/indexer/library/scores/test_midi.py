@@ -1,5 +1,6 @@
 import mido
 import pytest
+from hypothesis import given, settings, strategies
 
 from indexer.library.errors import UnreadableFileError
 from indexer.library.scores.midi import read_score
@@ -74,9 +75,7 @@ def test_film_frame_timing(save):
 @pytest.mark.parametrize(
     ("damage", "reason"),
     [
-        (lambda data: data[:-6], "damaged"),
         (lambda data: b"hello", "not a MIDI file"),
-        (lambda data: data[:9] + b"\2" + data[10:], "type 2"),
         (lambda data: data[:12] + b"\0\0" + data[14:], "time division"),
         (lambda data: data.replace(b"\x90", b"\x99"), "no notes"),
         (lambda data: data + bytes(5_000_000), "4 MB at most"),
@@ -87,3 +86,49 @@ def test_a_broken_score_says_why(save, damage, reason):
     path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(UnreadableFileError, match=reason):
         read_score(path)
+
+
+FIRST, SECOND, END = b"\0\x90\x3c\x50\x64\x3c\0", b"\0\x90\x3e\x50\x64\x3e\0", b"\0\xff\x2f\0"
+
+
+def chunk(content, kind=b"MTrk", excess=0):
+    return kind + (len(content) + excess).to_bytes(4) + content
+
+
+@pytest.mark.parametrize(
+    ("body", "second_s"),
+    [
+        (chunk(FIRST + b"\x64\xff\x08\2ab" + SECOND + END), 1),
+        (chunk(FIRST + b"\x64\xff\x60\0" + SECOND + END), 1),
+        (chunk(b"\0\xff\x59\2\x08\x05" + FIRST + SECOND + END), 0.5),
+        (chunk(b"\0\xff\x51\3\0\0\0\0\xff\x58\2\0\xf0\0\xff\x51\1\7" + FIRST + SECOND + END), 0.5),
+        (chunk(FIRST + b"\x32\xf0\3\x7e\xff\xf7\x32\xf8" + SECOND + END), 1),
+        (chunk(FIRST + b"\0\xff\1\1x" + SECOND.replace(b"\x90", b"") + END), 0.5),
+        (chunk(FIRST + b"\x64\xb0\7\xff\0\xc0\x90" + SECOND + END), 1),
+        (chunk(b"MTrk", b"XFIH") + chunk(FIRST + SECOND + END + bytes(7)) + b"\x1a" * 9, 0.5),
+        (chunk(FIRST + SECOND, excess=500), 0.5),
+        (chunk(FIRST + END) + bytes(3) + chunk(b"\x64" + SECOND[1:] + END), 0.5),
+        (chunk(FIRST + END, excess=-2) + chunk(b"\x64" + SECOND[1:] + END), 0.5),
+    ],
+    ids=range(11),
+)
+def test_what_is_not_understood_is_passed_over_and_its_time_counts(tmp_path, body, second_s):
+    (path := tmp_path / "odd.mid").write_bytes(chunk(b"\0\1\0\1\0\x64", b"MThd") + body)
+    assert [note[1:] for note in notes(read_score(path))] == [(60, 0, 0.5), (62, second_s, second_s + 0.5)]
+
+
+def test_the_patterns_of_type_2_follow_one_another(save):
+    score = read_score(save([on(60), off(60, 100)], [on(62), off(62, 100)], kind=2))
+    assert score.start_s.tolist() == [0, 0.5]
+
+
+@settings(max_examples=200, derandomize=True, deadline=None)
+@given(strategies.binary(max_size=60))
+def test_any_track_gives_a_score_or_a_reason(tmp_path_factory, content):
+    (path := tmp_path_factory.getbasetemp() / "any.mid").write_bytes(
+        chunk(b"\0\0\0\1\0\x64", b"MThd") + chunk(FIRST + content)
+    )
+    try:
+        assert 60 in read_score(path).pitch
+    except UnreadableFileError as error:
+        assert "hours" in str(error)

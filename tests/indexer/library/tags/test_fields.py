@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from indexer.library.probe import ProbeRequest, probe_file
+from indexer.library.tags.blocks import read_blocks
 from indexer.library.tags.fields import read_fields, tags_of, with_names
 from tests.libraries import index, run
 from tests.systems import BYTE_NAMES
@@ -15,6 +16,11 @@ LEGACY = {
     "cp932": ("花火", "宇多田ヒカル"),
     "cp1251": ("Кукушка", "Кино"),
     "gbk": ("七里香", "周杰伦"),
+    "cp1250": ("Żółty księżyc", "Dvořák"),
+    "cp1253": ("Ζορμπάς", "Θεοδωράκης"),
+    "cp1254": ("Yağmur ağlıyor", "Barış Manço"),
+    "cp949": ("가을에 부르는 노래", "김광석"),
+    "cp950": ("月亮代表我的心", "鄧麗君"),
     "latin-1": ("Ça ira", "Mötley Crüe"),
 }
 
@@ -38,13 +44,13 @@ def test_the_code_page_of_old_tags_is_guessed(catalogue, music, encoding):
 
 
 def test_the_setting_overrules_the_guess_and_spares_unicode(catalogue, music):
-    names = ("Ζορμπάς", "Θεοδωράκης")
-    count = write_in_every_legacy_form(music, *(name.encode("cp1253") for name in names))
-    write_mp3(music / "x-mixed.mp3", id3v2(TIT2=names[0].encode("cp1253"), TPE1="Björk"))
+    names = ("Кукушка", "Кино")
+    count = write_in_every_legacy_form(music, *(name.encode("koi8_r") for name in names))
+    write_mp3(music / "x-mixed.mp3", id3v2(TIT2=names[0].encode("koi8_r"), TPE1="Björk"))
     write_clip(music / "y.flac", tags={"title": "Jóga", "artist": "Björk"})
     index(catalogue, music)
     assert names not in stored(catalogue, "title", "artist")
-    assert run("index", music, "--tag-encoding", "cp1253").exit_code == 0
+    assert run("index", music, "--tag-encoding", "koi8_r").exit_code == 0
     assert stored(catalogue, "title", "artist") == [names] * count + [(names[0], "Björk"), ("Jóga", "Björk")]
 
 
@@ -68,6 +74,12 @@ def test_every_format_gives_its_tags(catalogue, music, extension):
         (id3v2(TIT2=b"\x89\x01\x02\xfe\x03\x10", TPE1=b"\xff" * 8), b"", {"title": "file", "artist": None}),
         (id3v2(TIT2=b"x" * 50_000), b"", {"title": "x" * 1000}),
         (id3v2(TCON=b"(17)"), b"", {"genre": "Rock"}),
+        (id3v2(TCON=b"(143)(150)Nueva"), b"", {"genre": "Salsa; Baroque; Nueva"}),
+        (id3v2(TCON=b"187\0RX\0((I think)"), b"", {"genre": "Indie Rock; Remix; (I think)"}),
+        (id3v2(TCON=b"(17)Rock"), b"", {"genre": "Rock"}),
+        (b"", id3v1(b"Song", genre=191), {"genre": "Psybient"}),
+        (id3v2(TRCK=b"7", TXXX=b"tracknumber\0002"), b"", {"track_number": 7}),
+        (id3v2(TIT1=b"Suite", GRP1=b"Mine"), b"", {"work": "Suite"}),
         (b"", id3v1(), {"title": "file", "genre": None}),
         (id3v2(TIT2=b"Song"), id3v1(), {"title": "Song", "genre": None}),
         (id3v2(TCON=b"Blues"), id3v1(), {"genre": "Blues"}),
@@ -98,7 +110,7 @@ def test_huge_cover_art_is_skipped_unread(music):
     cover = b"image/jpeg\0\3\0" + bytes(20_000_000)
     path = write_mp3(music / "file.mp3", id3v2(APIC=cover, TIT2=b"Song"))
     tracemalloc.start()
-    fields = read_fields(path, {}, None)
+    fields = read_fields(read_blocks(path, "mp3", {}), None)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert fields == {"title": "Song"}
