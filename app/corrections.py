@@ -13,11 +13,12 @@ from indexer.analysis.values.harmony import Key
 from indexer.analysis.values.results import Span
 from indexer.store import corrections
 from models.errors import SabiError
-from models.tables import MoodScores, Track
+from models.tables import Track
 
 WITHDRAW = "auto"
 _SLOWEST_BPM, _FASTEST_BPM = 10, 500
 _LONGEST_TEXT = 2000
+_LEVELS = {"half": 0.5, "double": 2.0}
 
 
 def apply_typed(session: Session, track: Track, typed: Mapping[str, str]) -> None:
@@ -36,14 +37,21 @@ def apply_typed(session: Session, track: Track, typed: Mapping[str, str]) -> Non
 
 def _value(session: Session, track: Track, subject: str, text: str) -> Any:
     if subject == "tempo":
+        if factor := _LEVELS.get(text.lower()):
+            if track.tempo_bpm is None:
+                raise SabiError(f"Track {track.id} has no tempo to halve or double. Give a number.")
+            text = f"{factor * track.tempo_bpm:.1f}"
         return _number(text, _SLOWEST_BPM, _FASTEST_BPM, "A tempo is a number of beats per minute")
     if subject == "key":
         return corrections.key_value(_key(text))
     if subject == "refrain":
         return corrections.refrain_value(session, track, _spans(text, track.duration_s))
-    if session.get(MoodScores, track.id) is None:
-        raise SabiError(f"Track {track.id} has no moods to correct: it is silent, very short, or not music.")
-    return _number({"yes": "1", "no": "0"}.get(text.lower(), text), 0, 1, "A mood is yes, no, or a score")
+    scores = corrections.SUBJECTS[subject]
+    if scores.read(session, track) is None:
+        raise SabiError(f"Track {track.id} has no {scores.stage} to correct: it is silent, very short, or not music.")
+    return _number(
+        {"yes": "1", "no": "0"}.get(text.lower(), text), 0, 1, f"A {scores.stage[:-1]} is yes, no, or a score"
+    )
 
 
 def _number(text: str, least: float, most: float, what: str) -> float:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from training.corpus import Corpus
 
-TASKS = ("chords", "key", "pulse", "form", "grouping", "moods", "similarity")
+TASKS = ("chords", "key", "pulse", "form", "grouping", "moods", "similarity", "sounds")
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from indexer.analysis.values.results import Span
+from indexer.analysis.values.results import Section, Span
 
 # A chord that laps over a bar line by less than this share of a bar is taken to change on the line.
 _LEAST_SHARE = 1 / 8
@@ -28,6 +28,7 @@ class SheetSection:
     label: str | None
     refrain: bool
     bars: list[Bar]
+    role: str | None = None
 
 
 def fill_bars(chords: Sequence[Span], downbeats_s: Sequence[float]) -> list[Bar]:
@@ -52,16 +53,15 @@ def fill_bars(chords: Sequence[Span], downbeats_s: Sequence[float]) -> list[Bar]
     return bars
 
 
-def into_sections(
-    bars: Sequence[Bar], sections: Sequence[tuple[float, str]], refrains: Sequence[Span]
-) -> list[SheetSection]:
-    """`sections` holds each one's start and label. A bar belongs to the section that its middle is in."""
-    later_starts_s = [start_s for start_s, _ in sections[1:]]
+def into_sections(bars: Sequence[Bar], sections: Sequence[Section], refrains: Sequence[Span]) -> list[SheetSection]:
+    """A bar belongs to the section that its middle is in."""
+    later_starts_s = [section.start_s for section in sections[1:]]
     grouped = []
     for place, members in groupby(bars, lambda bar: bisect_right(later_starts_s, _middle_s(bar))):
         own = list(members)
         in_refrain = sum(any(span.start_s <= _middle_s(bar) < span.end_s for span in refrains) for bar in own)
-        grouped.append(SheetSection(sections[place][1] if sections else None, 2 * in_refrain > len(own), own))
+        label, role = (sections[place].label, sections[place].role) if sections else (None, None)
+        grouped.append(SheetSection(label, 2 * in_refrain > len(own), own, role))
     return grouped
 
 

@@ -29,11 +29,12 @@ def chordpro(sheet: Sheet) -> str:
         "time": track.beats_per_bar and f"{track.beats_per_bar}/4",
     }
     lines = [_directive(name, str(value)) for name, value in facts.items() if value]
-    names = [chord_name(chord, key) if chord else "N.C." for _, chord in sheet.chords]
+    names = [chord_name(c, own) if c else "N.C." for (_, c), own in zip(sheet.chords, sheet.chord_keys, strict=True)]
     for section in sheet.sections:
         lines.append("")
+        part = "refrain" if section.refrain else section.role
         if section.label:
-            lines.append(_directive("comment", section.label + " (refrain)" * section.refrain))
+            lines.append(_directive("comment", f"{section.label} ({part})" if part else section.label))
         bars = [" ".join(f"[{names[cell.chord]}]" for cell in bar) for bar in section.bars]
         lines += [f"| {' | '.join(bars[at : at + _BARS_PER_LINE])} |" for at in range(0, len(bars), _BARS_PER_LINE)]
     return "".join(f"{line}\n" for line in lines)

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from app.chord_sheets.bars import SheetSection, fill_bars, into_sections
 from app.chord_sheets.spelling import chord_degree, chord_name
 from app.documents import Document
+from indexer.analysis.values import results
 from indexer.analysis.values.harmony import Chord, Key
 from indexer.analysis.values.results import Span
 from indexer.store.key_timeline import key_courses
@@ -43,9 +44,9 @@ def load_sheet(session: Session, track: Track, semitones: int = 0) -> Sheet:
     beats = session.get(Beats, track.id)
     bars = fill_bars([span for span, _ in chords], (beats.downbeats_ms / 1000).tolist() if beats else [])
     sections = session.scalars(select(Section).where(Section.track_id == track.id).order_by(Section.position))
-    starts = [(section.start_s, section.label) for section in sections]
+    parts = [results.Section(one.start_s, one.end_s, one.label, one.role) for one in sections]
     refrains = session.scalars(select(RefrainOccurrence).where(RefrainOccurrence.track_id == track.id))
-    grouped = into_sections(bars, starts, [Span(refrain.start_s, refrain.end_s) for refrain in refrains])
+    grouped = into_sections(bars, parts, [Span(refrain.start_s, refrain.end_s) for refrain in refrains])
     key = Key(track.key_tonic, track.key_mode) if track.key_tonic is not None and track.key_mode else None
     key_at = key_courses(session.connection(), [track.id])[track.id].at
     keys = [key, *(key_at((span.start_s + span.end_s) / 2) for span, _ in chords)]
@@ -57,6 +58,7 @@ def sheet_document(sheet: Sheet) -> Document:
     return {
         "transpose": sheet.semitones,
         "key": sheet.key and sheet.key.name,
+        "key_spelt": sheet.key and sheet.key.spoken,
         "chords": [
             {
                 "start_s": span.start_s,

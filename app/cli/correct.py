@@ -12,21 +12,22 @@ from models.catalogue import open_catalogue
 
 @click.command("correct")
 @click.argument("track", callback=expand_paths)
-@click.option("--tempo", metavar="BPM", help="Such as 92.")
+@click.option("--tempo", metavar="BPM", help="Such as 92, half or double.")
 @click.option("--key", metavar="KEY", help="Such as Am, 'F# major' or 8A.")
 @click.option("--refrain", metavar="TIMES", help="Such as 0:48-1:12,2:01-2:25, or none.")
 @click.option(
     "--mood", "moods", metavar="NAME=SCORE", multiple=True, help="Such as calm=yes or bright=0.2. Repeatable."
 )
-def command(track: str, moods: tuple[str, ...], **facts: str | None) -> None:
-    """Overrule a track's tempo, key, refrain or moods.
+@click.option("--sound", "sounds", metavar="NAME=SCORE", multiple=True, help="Such as piano=yes. Repeatable.")
+def command(track: str, moods: tuple[str, ...], sounds: tuple[str, ...], **facts: str | None) -> None:
+    """Overrule a track's tempo, key, refrain, moods or sounds.
 
     Searches use your value at once, and no later analysis replaces it. The value `auto` returns to the analysis.
     """
     typed = {subject: text for subject, text in facts.items() if text is not None}
-    typed |= {name.lower(): score for name, _, score in (mood.partition("=") for mood in moods)}
+    typed |= {name.lower(): score for name, _, score in (mood.partition("=") for mood in moods + sounds)}
     if not typed:
-        raise click.UsageError("Say what to correct: --tempo, --key, --refrain or --mood.")
+        raise click.UsageError("Say what to correct: --tempo, --key, --refrain, --mood or --sound.")
     with open_catalogue().writing() as session:
         found = find_track(session, track)
         apply_typed(session, found, typed)

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import click
 from rich.table import Table
 
+from app.chord_sheets.reading import chord_names, spoken_key
 from app.cli.output import console, json_option, plain, print_json
 from app.cli.wildcards import expand_paths
 from app.documents import Document
-from app.documents.track import stage_lines, track_document
+from app.documents.track import stage_lines, strongest, track_document
 from app.lookup import find_track
 from app.timecodes import clock
 from models.catalogue import open_catalogue
@@ -46,11 +47,14 @@ def _facts(track: Document) -> Iterator[tuple[str, str]]:
     yield "File", track["path"] + place + (" (missing)" if track["missing"] else "")
     yield "Length", clock(track["duration_s"])
     bars = f", {track['beats_per_bar']} beats to the bar" if track["beats_per_bar"] else ""
-    yield "Tempo", f"{track['tempo_bpm']:.0f} bpm{bars}" if track["tempo_bpm"] else "no steady pulse"
-    yield "Key", track["key"] or "none"
+    other = f" (or {track['other_tempo_bpm']:.0f})" if track["other_tempo_bpm"] else ""
+    yield "Tempo", f"{track['tempo_bpm']:.0f} bpm{other}{bars}" if track["tempo_bpm"] else "no steady pulse"
+    yield "Key", spoken_key(track["key"]) if track["key"] else "none"
     for change in track["key_changes"]:
-        yield "", f"{_times(change)} {change['key']}"
+        yield "", f"{_times(change)} {spoken_key(change['key'])}"
     yield from stage_lines(track).items()
+    if track["sounds"]:
+        yield "Sounds", ", ".join(strongest(track["sounds"])) or "none that stands out"
     if track["corrected"]:
         yield "Corrected", ", ".join(track["corrected"])
     for place_in_list, (mood, score) in enumerate(sorted((track["moods"] or {}).items(), key=lambda item: -item[1])):
@@ -59,13 +63,10 @@ def _facts(track: Document) -> Iterator[tuple[str, str]]:
         yield "Refrain", ", ".join(map(_times, refrain["occurrences"])) or "none"
         yield "Preview", _times(refrain["preview"])
     for section in track["sections"] or []:
-        yield f"{_times(section)} {section['label']}", _chords_in(section, track["chords"] or [])
+        names = chord_names(track, section["start_s"], section["end_s"])
+        chords = " ".join(names[:_CHORDS_PER_SECTION]) + (" ..." if len(names) > _CHORDS_PER_SECTION else "")
+        yield f"{_times(section)} {section['label']} {section['role'] or ''}", chords
 
 
 def _times(span: Document) -> str:
     return f"{clock(span['start_s'])}-{clock(span['end_s'])}"
-
-
-def _chords_in(section: Document, chords: list[Document]) -> str:
-    labels = [c["label"] for c in chords if section["start_s"] <= (c["start_s"] + c["end_s"]) / 2 < section["end_s"]]
-    return " ".join(labels[:_CHORDS_PER_SECTION]) + (" ..." if len(labels) > _CHORDS_PER_SECTION else "")

@@ -1,5 +1,6 @@
 """The track document of `show`, `export` and `/api/tracks/ID`."""
 
+from collections.abc import Mapping
 from string import Formatter
 
 from sqlalchemy import select
@@ -62,3 +63,8 @@ def stage_lines(document: Document) -> dict[str, str]:
 
 def corrected_subjects(session: Session, track_id: int) -> list[str]:
     return sorted(session.scalars(select(Correction.subject).filter_by(track_id=track_id)))
+
+
+def strongest(scores: Mapping[str, float] | None) -> list[str]:
+    """The moods or sounds that a track has, the clearest first."""
+    return [word for word, score in sorted((scores or {}).items(), key=lambda item: -item[1]) if score >= 0.5]

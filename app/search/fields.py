@@ -12,11 +12,13 @@ from app.search.language.query import Tagged, Term
 from app.search.language.syntax import Field, Option
 from app.search.language.words import moods_in
 from app.search.ordering import LIBRARY_ORDERS, NAME_ORDERS
+from indexer.analysis.values.results import ROLES
 from models.schema import sound
 from models.schema.library import tracks
 from models.vector_index import SPACES
 
 SIMILARITIES = (*SPACES, "both")
+_PARTS = {"refrain": "refrain"} | {role: role for role in ROLES} | {"chorus": "refrain", "サビ": "refrain"}
 
 _FIELDS: tuple[Field, ...] = (
     TextField("artist", help="text in the artist", example='artist:"pink floyd"'),
@@ -56,13 +58,20 @@ _FIELDS: tuple[Field, ...] = (
     ),
     KeyField("key", tracks.c.key_tonic, tracks.c.key_mode, help="a key", example="key:Am"),
     WordField("mood", sound.mood_scores, sound.MOOD_COLUMNS, moods_in, help="a mood", example="mood:calm"),
+    WordField(
+        "sound",
+        sound.sound_scores,
+        sound.SOUND_COLUMNS,
+        help="a genre, an instrument or vocals, as heard",
+        example="sound:piano",
+    ),
     ChordsField("chords", aliases=("chord",), help="a progression, as names or degrees", example='chords:"C G Am F"'),
     Option(
         "in",
         applies_to="chords",
-        values=("refrain", "chorus", "サビ"),
-        change=lambda chords, _: replace(chords, in_refrain=True),
-        help="chords only inside the refrain",
+        values=tuple(_PARTS),
+        change=lambda chords, value: replace(chords, part=_PARTS[value]),
+        help="chords only inside the refrain, or a verse, bridge or other part",
         example='chords:"IV V iii vi" in:refrain',
     ),
     Option(

@@ -100,7 +100,7 @@ def _values(connection: Connection, columns: Sequence[Column[Any]], track_ids: C
 
 
 def _chord_reason(term: Chords, places: list[Place]) -> str:
-    parts = [f"{term.typed} ×{len(places)}{' in the refrain' if term.in_refrain else ''}"]
+    parts = [f"{term.typed} ×{len(places)}{f' in the {term.part}' if term.part else ''}"]
     shifts = [place.reading for place in places]
     if shifts and not term.by_degree:
         up = 0 if 0 in shifts else max(shifts, key=shifts.count)

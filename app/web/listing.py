@@ -9,11 +9,13 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
+from app.documents.track import strongest
 from app.web.strip import strip_shapes
+from indexer.analysis.values.harmony import Key
+from indexer.analysis.values.results import GENRES, Span
 from indexer.analysis.values.results import Section as HeardSection
-from indexer.analysis.values.results import Span
-from indexer.plan.stages.character import mood_scores
-from indexer.plan.stages.harmony import key_name
+from indexer.plan.stages.character import mood_scores, sound_scores
+from models.schema import sound
 from models.schema.sound import loudness
 from models.tables import MoodScores, Refrain, RefrainOccurrence, Section, Track
 
@@ -25,6 +27,7 @@ class ListedTrack:
     track: Track
     key: str | None
     moods: list[str]
+    sounds: list[str]
     sections: list[HeardSection]
     refrains: list[Span]
     preview: Span | None
@@ -54,15 +57,19 @@ def loudness_of(session: Session, track_ids: list[int]) -> dict[int, float]:
 def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTrack]:
     ids = [result["id"] for result in results]
     sections = defaultdict(list)
-    spans = select(Section.track_id, Section.start_s, Section.end_s, Section.label).where(Section.track_id.in_(ids))
-    for track_id, start_s, end_s, label in session.connection().execute(spans.order_by(Section.position)).all():
-        sections[track_id].append(HeardSection(start_s, end_s, label))
+    spans = select(Section.track_id, Section.start_s, Section.end_s, Section.label, Section.role).where(
+        Section.track_id.in_(ids)
+    )
+    for track_id, *section in session.connection().execute(spans.order_by(Section.position)).all():
+        sections[track_id].append(HeardSection(*section))
     refrains = defaultdict(list)
     for row in session.execute(select(RefrainOccurrence.__table__).where(RefrainOccurrence.track_id.in_(ids))):
         refrains[row.track_id].append(Span(row.start_s, row.end_s))
     whole = select(Track, MoodScores, Refrain).outerjoin(MoodScores).outerjoin(Refrain).where(Track.id.in_(ids))
     found = {track.id: (track, moods, refrain) for track, moods, refrain in session.execute(whole)}
     loudnesses = loudness_of(session, ids)
+    heard = session.execute(select(sound.sound_scores).where(sound.sound_scores.c.track_id.in_(ids)))
+    sounds = {row.track_id: [word for word in strongest(sound_scores(row)) if word in GENRES][:1] for row in heard}
     listed = []
     for result in results:
         if result["id"] in found:
@@ -72,8 +79,9 @@ def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTra
             listed.append(
                 ListedTrack(
                     track,
-                    key_name(track),
-                    _strongest(moods),
+                    Key(track.key_tonic, track.key_mode).spoken if track.key_mode else None,
+                    strongest(mood_scores(moods))[:_MOODS_SHOWN],
+                    sounds.get(track.id, []),
                     *form,
                     [Span(**match) for match in result["matches"]],
                     result["why"],
@@ -85,8 +93,3 @@ def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTra
 
 def list_by_id(session: Session, track_ids: Sequence[int]) -> list[ListedTrack]:
     return list_tracks(session, [{"id": track_id, "matches": [], "why": []} for track_id in track_ids])
-
-
-def _strongest(moods: MoodScores | None) -> list[str]:
-    ranked = sorted((mood_scores(moods) or {}).items(), key=lambda item: -item[1])
-    return [mood for mood, score in ranked[:_MOODS_SHOWN] if score >= 0.5]

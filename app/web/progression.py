@@ -79,7 +79,7 @@ def requested_draft() -> Draft:
     if len(text) > _LONGEST_TEXT:
         raise QueryError(f"A progression can have at most {_LONGEST_TEXT} characters.")
     try:
-        term = replace(read_chords(text), in_refrain=switched_on("refrain")) if text else None
+        term = replace(read_chords(text), part="refrain" if switched_on("refrain") else None) if text else None
         key = read_key(request.args["key"]) if request.args.get("key") else None
     except NotationError as error:
         raise QueryError(str(error)) from None

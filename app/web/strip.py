@@ -22,9 +22,13 @@ def strip_shapes(duration_s: float, sections: list[Section], refrains: list[Span
 
     shades = {label: place % _SHADES for place, label in enumerate(dict.fromkeys(one.label for one in sections))}
     shapes = [
-        shape(one, f"section shade-{shades[one.label]}", 'y="8" height="18"', f"Section {escape(one.label)}")
+        shape(one, f"section shade-{shades[one.label]} {one.role or ''}", 'y="8" height="18"', escape(_name(one)))
         for one in sections
     ]
     shapes += [shape(span, "refrain", 'y="5" height="21"', "Refrain") for span in refrains]
     shapes += [shape(span, "match", 'y="27" height="7" rx="3"', "The chords") for span in matches[:_MOST_SHAPES]]
     return Markup("".join(shapes))
+
+
+def _name(section: Section) -> str:
+    return f"{section.role.capitalize()} ({section.label})" if section.role else f"Section {section.label}"

@@ -15,9 +15,17 @@ _NO_PULSE = Pulse(0.0, np.zeros(0), np.zeros(0), None)
 
 
 def measure(corpus: Corpus) -> Iterator[Row]:
-    clips = [(_pulses(corpus, path), beats_s, bpm) for path, beats_s, bpm in gtzan_clips(corpus, held_out=True)]
+    held_out = gtzan_clips(corpus, held_out=True)
+    clips = [(_pulses(corpus, path), beats_s, bpm) for path, beats_s, bpm in held_out]
     yield _row("Beat F", "gtzan", [_beat_f(pulses, beats_s) for pulses, beats_s, _ in clips])
     yield _row("Tempo within 4%", "gtzan", [_tempo_hits(pulses, bpm) for pulses, _, bpm in clips])
+    bars = [(path.with_suffix(".downbeats.txt"), clip[0]) for (path, *_), clip in zip(held_out, clips, strict=True)]
+    known = [(np.loadtxt(path, ndmin=1), pulses) for path, pulses in bars if path.exists()]
+    yield _row(
+        "Downbeat F",
+        "gtzan",
+        [[mir_eval.beat.f_measure(at_s, one.downbeats_s) for one in pulses] for at_s, pulses in known],
+    )
 
     tracks = incompetech_tracks(corpus, held_out=True)
     yield _row("Tempo within 4%", "incompetech", [_tempo_hits(_pulses(corpus, path), bpm) for path, bpm in tracks])

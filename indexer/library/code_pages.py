@@ -89,7 +89,10 @@ def _wide_fit(letter: str, page: str) -> float:
     if script == "HALFWIDTH":
         return 0.6
     if script == "HANGUL":
-        return 1.0 if code[0] >= 0xB0 and code[1] >= 0xA1 else 0.3
+        first, last = (ord(letter) - ord("가")) // 588, (ord(letter) - ord("가")) % 28
+        # Few syllables start with a doubled consonant, or end in any but these.
+        is_usual = first not in (1, 4, 8, 10, 13) and last in (0, 1, 4, 8, 16, 17, 19, 21)
+        return 0.3 if code[0] < 0xB0 or code[1] < 0xA1 else 1.0 if is_usual else 0.7
     if code[0] in _EVERYDAY[page] and (page != "gbk" or code[1] >= 0xA1):
         return 1.0
     # Traditional characters lie outside GBK's everyday block.

@@ -11,10 +11,11 @@ from sqlalchemy import Connection, Integer, bindparam, select
 
 from indexer.analysis.values.harmony import QUALITIES
 from indexer.store.key_timeline import KeyCourse, key_courses
-from models.schema.form import refrain_occurrences
+from models.schema.form import refrain_occurrences, sections
 from models.schema.sound import chord_segments
 
 TRIADS = ("maj", "min", "dim", "aug", "sus2", "sus4")
+REFRAIN = "refrain"
 LONGEST_SHAPE = 4
 MINOR_DEGREES = 12
 UNKNOWN_DEGREE = 24
@@ -48,6 +49,11 @@ _REFRAINS = (
     select(refrain_occurrences.c.track_id, refrain_occurrences.c.start_s, refrain_occurrences.c.end_s)
     .where(refrain_occurrences.c.track_id.in_(_IDS))
     .order_by(refrain_occurrences.c.start_s)
+)
+_SECTIONS = (
+    select(*sections.c["track_id", "start_s", "end_s", "role"])
+    .where(sections.c.track_id.in_(_IDS), sections.c.role != "chorus")
+    .order_by(sections.c.start_s)
 )
 
 
@@ -108,19 +114,31 @@ def _runs(segments: Iterable[Sequence[Any]], keys: KeyCourse) -> list[Run]:
     return runs
 
 
-def inside_refrains(connection: Connection, runs: dict[int, list[Run]]) -> dict[int, list[Run]]:
-    """The parts of each track's runs that lie in its refrain. Occurrences that follow one another count as one."""
-    refrains: defaultdict[int, list[tuple[float, float]]] = defaultdict(list)
-    for track_id, start_s, end_s in connection.execute(_REFRAINS, {"ids": list(runs)}):
-        spans = refrains[track_id]
-        if spans and start_s - spans[-1][1] <= _LONGEST_REST_S:
-            spans[-1] = (spans[-1][0], max(end_s, spans[-1][1]))
+def inside(connection: Connection, runs: dict[int, list[Run]], role: str) -> dict[int, list[Run]]:
+    """The parts of each track's runs that lie in its REFRAIN, or in the sections with another role."""
+    places = _REFRAINS if role == REFRAIN else _SECTIONS.where(sections.c.role == role)
+    spans: defaultdict[int, list[tuple[float, float]]] = defaultdict(list)
+    for track_id, start_s, end_s, *_ in connection.execute(places, {"ids": list(runs)}):
+        spans[track_id].append((start_s, end_s))
+    return {track_id: _within(own, spans[track_id]) for track_id, own in runs.items()}
+
+
+def by_role(connection: Connection, track_id: int, runs: list[Run]) -> dict[str, list[Run]]:
+    spans: defaultdict[str, list[tuple[float, float]]] = defaultdict(list)
+    for _, start_s, end_s, role in connection.execute(_SECTIONS, {"ids": [track_id]}):
+        spans[role].append((start_s, end_s))
+    return {role: _within(runs, own) for role, own in spans.items()}
+
+
+def _within(runs: list[Run], spans: list[tuple[float, float]]) -> list[Run]:
+    """Spans that follow one another count as one."""
+    joined: list[tuple[float, float]] = []
+    for start_s, end_s in spans:
+        if joined and start_s - joined[-1][1] <= _LONGEST_REST_S:
+            joined[-1] = (joined[-1][0], max(end_s, joined[-1][1]))
         else:
-            spans.append((start_s, end_s))
-    return {
-        track_id: [part for span in refrains[track_id] for run in own if (part := list(_clip(run, *span)))]
-        for track_id, own in runs.items()
-    }
+            joined.append((start_s, end_s))
+    return [part for span in joined for run in runs if (part := list(_clip(run, *span)))]
 
 
 def _clip(run: Run, start_s: float, end_s: float) -> Iterator[Step]:

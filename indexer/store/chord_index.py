@@ -7,17 +7,29 @@ from functools import lru_cache
 from sqlalchemy import bindparam, delete
 from sqlalchemy.orm import Session
 
-from indexer.store.chord_codes import LONGEST_SHAPE, Run, inside_refrains, pack_colours, read_runs, shape_of, spell
+from indexer.store.chord_codes import (
+    LONGEST_SHAPE,
+    REFRAIN,
+    Run,
+    by_role,
+    inside,
+    pack_colours,
+    read_runs,
+    shape_of,
+    spell,
+)
 from models.bulk import insert_rows
-from models.schema.chord_index import chord_index_stamp, chord_lines, progressions
+from models.schema.chord_index import chord_index_stamp, chord_lines, progressions, role_lines
 
 Window = tuple[tuple[int, int, int, int], ...]
 
-_FORGET = [delete(table).where(table.c.track_id == bindparam("id")) for table in (progressions, chord_lines)]
+_FORGET = [
+    delete(table).where(table.c.track_id == bindparam("id")) for table in (progressions, chord_lines, role_lines)
+]
 
 
 def index_progressions(session: Session, track_id: int) -> None:
-    """Replace the track's rows in the chord index, from its stored chords, key and refrain."""
+    """Replace the track's rows in the chord index, from its stored chords, key, sections and refrain."""
     session.flush()
     connection = session.connection()
     for statement in _FORGET:
@@ -27,7 +39,7 @@ def index_progressions(session: Session, track_id: int) -> None:
     whole = read_runs(connection, [track_id])
     tallies: defaultdict[tuple[int, int, int], list[int]] = defaultdict(lambda: [0, 0, 0])
     lines = []
-    for in_refrain, runs in ((False, whole[track_id]), (True, inside_refrains(connection, whole)[track_id])):
+    for in_refrain, runs in ((False, whole[track_id]), (True, inside(connection, whole, REFRAIN)[track_id])):
         for window, count in _windows(runs).items():
             root, _, degree, _ = window[0]
             for shape, colours in _beginnings(window):
@@ -45,13 +57,19 @@ def index_progressions(session: Session, track_id: int) -> None:
             "track_id": track_id,
             "root": root,
             "plays": plays,
-            "refrain_plays": inside,
+            "refrain_plays": refrain_plays,
             "colours": colours,
         }
-        for (shape, root, degree), (plays, inside, colours) in tallies.items()
+        for (shape, root, degree), (plays, refrain_plays, colours) in tallies.items()
     ]
     insert_rows(session, progressions, rows)
     insert_rows(session, chord_lines, lines)
+    in_roles = [
+        {"track_id": track_id, "role": role, "position": position, "roots": roots, "degrees": degrees}
+        for role, runs in by_role(connection, track_id, whole[track_id]).items()
+        for position, (roots, degrees) in enumerate(dict.fromkeys(map(_spell_run, runs)))
+    ]
+    insert_rows(session, role_lines, in_roles)
 
 
 def _windows(runs: list[Run]) -> Counter[Window]:

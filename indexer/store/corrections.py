@@ -1,18 +1,20 @@
 """People's corrections: applying them, withdrawing them, and keeping them through a new analysis."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from sqlalchemy import delete, select, update
+import numpy as np
+from sqlalchemy import Column, Table, delete, select, update
 from sqlalchemy.orm import Session
 
 from indexer.analysis.values.harmony import Key
 from indexer.analysis.values.results import Span
+from indexer.store.beat_levels import at_level
 from indexer.store.chord_index import index_progressions
-from models.schema.sound import MOODS
-from models.tables import Correction, KeySegment, MoodScores, Refrain, RefrainOccurrence, Track
+from models.schema.sound import MOOD_COLUMNS, SOUND_COLUMNS, beats, mood_scores, sound_scores
+from models.tables import Correction, KeySegment, Refrain, RefrainOccurrence, Track
 
 _SHORTEST_PREVIEW_S, _LONGEST_PREVIEW_S = 15.0, 30.0
 
@@ -39,6 +41,7 @@ def correct(session: Session, track: Track, subject: str, value: Any) -> None:
 def withdraw(session: Session, track: Track, subject: str) -> None:
     if correction := session.get(Correction, (track.id, subject)):
         session.delete(correction)
+        session.flush()
         _put(session, track, subject, correction.heard)
 
 
@@ -73,8 +76,37 @@ def _put(session: Session, track: Track, subject: str, value: Any) -> None:
         index_progressions(session, track.id)
 
 
-def _write_tempo(_session: Session, track: Track, tempo_bpm: float | None) -> None:
-    track.tempo_bpm = tempo_bpm
+def _read_tempo(session: Session, track: Track) -> dict[str, Any]:
+    row = session.execute(select(beats).filter_by(track_id=track.id)).first()
+    times = {name: getattr(row, name).tolist() for name in ("beats_ms", "downbeats_ms")} if row else {}
+    return {"tempo_bpm": track.tempo_bpm, "other_tempo_bpm": row and row.other_tempo_bpm, **times}
+
+
+def _write_tempo(session: Session, track: Track, value: dict[str, Any] | float | None) -> None:
+    """A number is a person's tempo, to whose level the heard beats move. Schema 0010 kept what was heard as one too."""
+    if not isinstance(value, dict):
+        correction = session.get(Correction, (track.id, "tempo"))
+        heard = correction.heard if correction else value
+        if not isinstance(heard, dict):
+            heard = _read_tempo(session, track) | {"tempo_bpm": heard}
+            if correction:
+                correction.heard = heard
+        value = _at_tempo(heard, value, track.beats_per_bar)
+    track.tempo_bpm = value["tempo_bpm"]
+    if "beats_ms" in value:
+        times = {name: np.array(value[name]) for name in ("beats_ms", "downbeats_ms")}
+        session.execute(
+            update(beats).filter_by(track_id=track.id).values(other_tempo_bpm=value["other_tempo_bpm"], **times)
+        )
+
+
+def _at_tempo(heard: dict[str, Any], tempo_bpm: float | None, beats_per_bar: int | None) -> dict[str, Any]:
+    if not (tempo_bpm and heard["tempo_bpm"] and "beats_ms" in heard):
+        return heard | {"tempo_bpm": tempo_bpm}
+    times = (np.array(heard[name], float) for name in ("beats_ms", "downbeats_ms"))
+    beats_ms, downbeats_ms = at_level(next(times), next(times), beats_per_bar, tempo_bpm / heard["tempo_bpm"])
+    other_bpm = heard["other_tempo_bpm" if len(beats_ms) == len(heard["beats_ms"]) else "tempo_bpm"]
+    return {"tempo_bpm": tempo_bpm, "other_tempo_bpm": other_bpm, "beats_ms": beats_ms, "downbeats_ms": downbeats_ms}
 
 
 def _read_key(session: Session, track: Track) -> dict[str, Any]:
@@ -106,21 +138,26 @@ def _write_refrain(session: Session, track: Track, value: dict[str, Any]) -> Non
         session.add(RefrainOccurrence(track_id=track.id, position=position, start_s=start_s, end_s=end_s))
 
 
-def _read_mood(column: str, session: Session, track: Track) -> float | None:
-    return session.scalar(select(getattr(MoodScores, column)).where(MoodScores.track_id == track.id))
+def _read_score(column: Column[Any], session: Session, track: Track) -> float | None:
+    return session.scalar(select(column).where(column.table.c.track_id == track.id))
 
 
-def _write_mood(column: str, session: Session, track: Track, score: float | None) -> None:
+def _write_score(column: Column[Any], session: Session, track: Track, score: float | None) -> None:
     if score is not None:
-        session.execute(update(MoodScores).filter_by(track_id=track.id).values({column: score}))
+        session.execute(update(column.table).filter_by(track_id=track.id).values({column: score}))
+
+
+def _scores(stage: str, table: Table, columns: Mapping[str, str]) -> dict[str, Subject]:
+    return {
+        word: Subject(stage, partial(_read_score, table.c[name]), partial(_write_score, table.c[name]))
+        for word, name in columns.items()
+    }
 
 
 SUBJECTS = {
-    "tempo": Subject("pulse", lambda _session, track: track.tempo_bpm, _write_tempo),
+    "tempo": Subject("pulse", _read_tempo, _write_tempo),
     "key": Subject("key", _read_key, _write_key),
     "refrain": Subject("refrain", _read_refrain, _write_refrain),
-    **{
-        mood: Subject("moods", partial(_read_mood, column), partial(_write_mood, column))
-        for mood, column in zip(MOODS, map(MoodScores.column_name, MOODS), strict=True)
-    },
+    **_scores("moods", mood_scores, MOOD_COLUMNS),
+    **_scores("sounds", sound_scores, SOUND_COLUMNS),
 }

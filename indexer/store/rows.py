@@ -16,7 +16,7 @@ from models.schema.library import stage_runs, tracks
 from models.tables import Track
 from models.text import tidy
 
-_PROGRESSION_INPUTS = {"chords", "key", "refrain"}
+_PROGRESSION_INPUTS = {"chords", "key", "grouping", "refrain"}
 _FORGET_RUNS = delete(stage_runs).where(
     stage_runs.c.track_id == bindparam("id"), stage_runs.c.stage.in_(bindparam("stages", expanding=True))
 )

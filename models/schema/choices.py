@@ -7,7 +7,7 @@ from models.schema.base import clustered, key, owner, required, table, track_key
 corrections = table(
     "corrections",
     track_key(),
-    # `tempo`, `key`, `refrain` or the name of a mood.
+    # `tempo`, `key`, `refrain` or the name of a mood or a sound.
     key("subject", Text),
     # The queried tables hold this too, so that searches and people's own SQL use it.
     required("value", JSON),

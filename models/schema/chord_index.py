@@ -30,5 +30,10 @@ chord_lines = clustered(
     required("degrees", Text),
 )
 
+# The same inside the sections of each role but the chorus, which is the refrain.
+role_lines = clustered(
+    "role_lines", track_key(), key("role", Text), key("position"), required("roots", Text), required("degrees", Text)
+)
+
 # One row, replaced whenever a track's chords are indexed, which tells a server that its counts are stale.
 chord_index_stamp = table("chord_index_stamp", key("stamp", Text))

@@ -20,7 +20,7 @@ grouping_nodes = spans(
     ),
 )
 
-sections = spans("sections", required("label", Text))
+sections = spans("sections", required("label", Text), Column("role", Text))
 
 refrains = table("refrains", track_key(), required("preview_start_s", Double), required("preview_end_s", Double))
 

@@ -8,13 +8,24 @@ from models.schema.base import numbered, required, spans, table, track_key
 MOODS = ("bright", "lively", "up-tempo", "light", "calm", "powerful", "fresh")
 """In the order of the models' outputs."""
 MOOD_COLUMNS = {mood: mood.replace("-", "_") for mood in MOODS}
+SOUNDS = (
+    *("rock", "metal", "electronic", "jazz", "blues", "country", "soul", "hip-hop", "reggae", "latin", "classical"),
+    *("piano", "guitar", "strings", "brass", "synth", "drums", "vocals"),
+)
+SOUND_COLUMNS = {sound: sound.replace("-", "_") for sound in SOUNDS}
 
 # Amplitudes from 0 to 255, spread evenly over the track.
 waveforms = table("waveforms", track_key(), required("levels", Packed("u1")))
 
 loudness = table("loudness", track_key(), required("loudness_lufs", Double, index=True))
 
-beats = table("beats", track_key(), required("beats_ms", Packed("<u4")), required("downbeats_ms", Packed("<u4")))
+beats = table(
+    "beats",
+    track_key(),
+    required("beats_ms", Packed("<u4")),
+    required("downbeats_ms", Packed("<u4")),
+    Column("other_tempo_bpm", Double),
+)
 
 chord_segments = spans(
     "chord_segments",
@@ -34,6 +45,10 @@ mood_scores = table("mood_scores", track_key(), *(required(name, Double) for nam
 mood_courses = table(
     "mood_courses", track_key(), required("times_ms", Packed("<u4")), required("percents", Packed("u1", len(MOODS)))
 )
+
+sound_scores = table("sound_scores", track_key(), *(required(name, Double) for name in SOUND_COLUMNS.values()))
+
+sung_passages = spans("sung_passages")
 
 # Points in the spaces that `similar` searches. A faiss file can tell what it lacks from the highest id that it holds.
 sound_vectors = numbered(

@@ -2,18 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.signal import lfilter
 
+from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.form.cues import Cues, gather_cues
+from indexer.analysis.form.hints import gather_hints
 from indexer.analysis.form.repetition import compare_steps
 from indexer.analysis.form.steps import Steps, measure_steps, step_edges
-from indexer.analysis.pulse.ellis import track_pulse
-from indexer.analysis.values.results import Floats, Section
+from indexer.analysis.values.results import ROLES, Floats, Section
+from indexer.plan.stages import DEFAULT_RECIPE
+from indexer.workers.analyse_file import run_stages
 from training.corpus import Corpus
-from training.form.labels import CHORUS_LABELS, fold_of, read_labels
-from training.form.simulation import simulate
+from training.form.labels import fold_of, read_labels, role_of
+from training.form.simulation import simulate, sung_hints
 
 _RECORDED_SETS = ("rwc-pop", "renderings/TimGM6mb/rwc-pop", "songs")
 _VARIANTS = {"rendered": 4, "real": 8}
@@ -27,7 +32,13 @@ class Example:
     fold: int | None
     cues: Cues
     targets: Floats
-    """(steps, 4): boundary, chorus, verse, and opening or ending. NaN where the labels do not say."""
+    """(steps, 3): boundary, chorus, and the place in ROLES. NaN where the labels do not say."""
+
+
+def form_inputs(spectra: Spectra) -> list[Any]:
+    stages = DEFAULT_RECIPE.methods["form"].input_stages
+    outcomes = run_stages(spectra, DEFAULT_RECIPE, stages)
+    return [outcomes[stage].result for stage in stages]
 
 
 def recorded_examples(corpus: Corpus, rng: np.random.Generator) -> Iterator[Example]:
@@ -38,11 +49,17 @@ def recorded_examples(corpus: Corpus, rng: np.random.Generator) -> Iterator[Exam
             if not labels.exists():
                 continue
             spectra, sections = corpus.spectra(path), read_labels(labels)
-            steps = measure_steps(spectra, step_edges(track_pulse(spectra), spectra.duration_s))
+            pulse, *hinted = form_inputs(spectra)
+            edges_s = step_edges(pulse, spectra.duration_s)
+            steps = measure_steps(spectra, edges_s, gather_hints(edges_s, *hinted))
             for variant in range(_VARIANTS[source]):
+                if source == "rendered":
+                    # An instrument plays the voice's part.
+                    singing = sung_hints(_labels_at(steps, sections), rng)[:, :1]
+                    steps = replace(steps, hints=np.hstack([singing, steps.hints[:, 1:]], dtype=np.float32))
                 example = _example(source, fold_of(path), _roughen(steps, rng) if variant else steps, sections)
                 if source == "real":
-                    example.targets[:, [0, 2, 3]] = np.nan
+                    example.targets[:, [0, 2]] = np.nan
                 yield example
 
 
@@ -58,18 +75,21 @@ def simulated_examples(corpus: Corpus, rng: np.random.Generator, rounds: int) ->
             yield _example("simulated", None, _slip(steps, rng), sections)
 
 
+def _labels_at(steps: Steps, sections: list[Section]) -> NDArray[np.str_]:
+    places = np.searchsorted([section.start_s for section in sections], (steps.starts_s + steps.ends_s) / 2)
+    return np.array([section.label for section in sections])[np.maximum(places - 1, 0)]
+
+
 def _example(source: str, fold: int | None, steps: Steps, sections: list[Section]) -> Example:
-    starts_s = np.array([section.start_s for section in sections])
     # Billboard starts a section where the fade starts, though the music goes on as before.
     boundaries_s = np.array([section.start_s for section in sections[1:] if section.label != "fadeout"])
-    labels = np.array([section.label.split("_")[0] for section in sections])
-    labels = labels[np.maximum(np.searchsorted(starts_s, (steps.starts_s + steps.ends_s) / 2) - 1, 0)]
+    labels = _labels_at(steps, sections)
+    roles = np.array([ROLES.index(role) if (role := role_of(label)) else np.nan for label in labels])
     distances_s = np.abs(steps.starts_s[:, None] - boundaries_s).min(axis=1, initial=np.inf)
     columns = [
         np.exp(-2 * (distances_s / _BOUNDARY_REACH_S) ** 2),
-        np.where(labels == "fadeout", np.nan, np.isin(labels, CHORUS_LABELS)),
-        labels == "verse",
-        np.isin(labels, ("intro", "outro", "ending", "fadeout", "coda", "silence")),
+        np.where(labels == "fadeout", np.nan, roles == ROLES.index("chorus")),
+        roles,
     ]
     return Example(source, fold, gather_cues(steps, compare_steps(steps)), np.column_stack(columns).astype(np.float32))
 

@@ -9,16 +9,20 @@ from dataclasses import dataclass
 import mir_eval
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
 from scipy.signal import lfilter
+from scipy.special import expit
 
 from indexer.analysis.dsp.vectors import unit_rows
 from indexer.analysis.form.steps import Steps
 from indexer.analysis.values.results import Section, Times
-from training.form.labels import CHORUS_LABELS
+from training.form.labels import CHORUS_LABELS, role_of
 
 Values = NDArray[np.float64]
 
 _SUNG = (*CHORUS_LABELS, "verse", "bridge", "pre-chorus", "prechorus")
+_CHANCE_OF_A_VOICE = {"intro": 0.13, "instrumental": 0.2, "outro": 0.65, "bridge": 0.9}
+_CHANCE_OF_A_VOICE |= dict.fromkeys(("verse", "pre-chorus", "chorus"), 0.98)
 _CLASSES = np.arange(12)
 _ENDINGS = ("outro", "fadeout", "coda")
 _ENERGY = {"chorus": 1.0, "refrain": 0.8, "bridge": 0.6, "solo": 0.6, "pre-chorus": 0.4, "intro": -1.2, "outro": 0.6}
@@ -97,8 +101,20 @@ def simulate(chords: list[Section], sections: list[Section], triple: bool, rng: 
     bands = np.array([np.interp(np.arange(12), [0, 3, 9], row) for row in np.eye(3)])
     timbre = np.hstack([levels[:, 1:4] @ bands, np.repeat(levels[:, 6:], 4, axis=1)])
     timbre += (contrast * per_section(16) + 1.2 * returning(16, same_words, 0.4)) * np.repeat([1.2, 0.3], [12, 4])
-    measured = (_unit(harmony), _unit(melody), 3 * words, timbre, levels)
+    measured = (_unit(harmony), _unit(melody), 3 * words, timbre, levels, sung_hints(layout.labels, rng))
     return Steps(edges_s[:-1], edges_s[1:], *(values.astype(np.float32) for values in measured))
+
+
+def sung_hints(labels: NDArray[np.str_], rng: np.random.Generator) -> Values:
+    """Singing as the sounds network hears it: late, with lapses, and fooled by solos. Some songs have none."""
+    chances = np.array([_CHANCE_OF_A_VOICE.get(role_of(label) or "", 0.1) for label in labels])
+    sections = np.cumsum(np.append(0, labels[1:] != labels[:-1]))
+    is_sung = rng.random(sections[-1] + 1)[sections] < chances
+    wander = lfilter([0.45], [1, -0.88], rng.normal(size=len(labels)))
+    odds = rng.uniform(2, 6) * (is_sung - 0.5) + rng.normal(0.4, 0.7) + rng.uniform(0.5, 1.3) * wander
+    odds += 0.6 * rng.normal(size=sections[-1] + 1)[sections] - 8 * (labels == "silence")
+    singing = expit(np.roll(uniform_filter1d(odds, 5), rng.integers(-2, 3))) * (rng.random() > 0.15)
+    return np.column_stack([singing, np.zeros((len(labels), 2))])
 
 
 def _chord_steps(chords: list[Section], triple: bool, rng: np.random.Generator) -> tuple[Times, Values]:

@@ -1,4 +1,4 @@
-"""Train the networks that mark boundaries and choruses, into indexer/trained/form.npz.
+"""Train the networks that mark boundaries, choruses and roles, into indexer/trained/form.npz.
 
 python -m training.form.train DATA
 """
@@ -12,16 +12,17 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from indexer.analysis.form.network import DILATIONS
+from indexer.analysis.values.results import ROLES
 from indexer.trained import FOLDER
 from training.corpus import Corpus
 from training.form.examples import Example, recorded_examples, simulated_examples
 from training.form.labels import FOLDS
 
 CHANNELS = 32
-UPDATES = 450
-SIMULATIONS_PER_RECORD = 1
-BATCH = {"simulated": 4, "rendered": 3, "real": 1}
-_TASK_WEIGHTS = (4.0, 1.0, 0.3, 0.3)
+UPDATES = 900
+SIMULATIONS_PER_RECORD = 2
+BATCH = {"simulated": 5, "rendered": 2, "real": 1}
+_BOUNDARY_WEIGHT, _ROLES_WEIGHT = 5.0, 0.4
 
 
 class Network(nn.Module):
@@ -32,7 +33,7 @@ class Network(nn.Module):
         self.first = nn.Linear(cues, CHANNELS)
         self.near = nn.ModuleList(nn.Linear(3 * CHANNELS, CHANNELS) for _ in DILATIONS)
         self.across = nn.ModuleList(nn.Linear(3 * CHANNELS, CHANNELS) for _ in DILATIONS[2::3])
-        self.last = nn.Linear(CHANNELS, len(_TASK_WEIGHTS))
+        self.last = nn.Linear(CHANNELS, 2 + len(ROLES))
 
     def forward(self, songs: list[Example]) -> Tensor:
         lengths = [len(song.targets) for song in songs]
@@ -78,8 +79,10 @@ def fit(examples: list[Example], fold: int, updates: int = UPDATES) -> Network:
     for _ in range(updates):
         songs = [pools[source][at] for source, size in BATCH.items() for at in rng.choice(len(pools[source]), size)]
         targets = torch.from_numpy(np.concatenate([song.targets for song in songs]))
-        weights = ~targets.isnan() * torch.tensor(_TASK_WEIGHTS)
-        loss = functional.binary_cross_entropy_with_logits(network(songs), targets.nan_to_num(), weights)
+        odds, weights = network(songs), ~targets[:, :2].isnan() * torch.tensor([_BOUNDARY_WEIGHT, 1])
+        loss = functional.binary_cross_entropy_with_logits(odds[:, :2], targets[:, :2].nan_to_num(), weights)
+        roles = targets[:, 2].nan_to_num(-1).long()
+        loss += _ROLES_WEIGHT / 2 * functional.cross_entropy(odds[:, 2:], roles, ignore_index=-1)
         optimiser.zero_grad()
         loss.backward()
         nn.utils.clip_grad_norm_(network.parameters(), 0.5)

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.model_selection import GroupKFold
 
+from indexer.analysis.dsp.spectra import Spectra
+from indexer.analysis.hearing import hear_track
 from indexer.analysis.moods.excerpts import describe_excerpts
-from indexer.analysis.moods.traits import Families, describe_traits
+from indexer.analysis.moods.traits import Families, Traits, describe_traits
 from indexer.analysis.values.results import Floats
 from models.schema.sound import MOODS
 from training.corpus import Corpus
@@ -36,12 +38,16 @@ class Clip:
         return self.path.parent.name
 
 
+def traits_of(spectra: Spectra) -> Traits | None:
+    return describe_traits(spectra, describe_excerpts(spectra), hear_track(spectra))
+
+
 def describe_clips(corpus: Corpus) -> Iterator[Clip]:
     for name in SETS:
         for row in corpus.table(f"{name}/moods.csv"):
             path = corpus.root / name / row["file"]
             spectra = corpus.spectra(path)
-            if traits := describe_traits(spectra, describe_excerpts(spectra)):
+            if traits := traits_of(spectra):
                 labels = np.array([float(row[mood] or "nan") for mood in MOODS], np.float32)
                 # The sets punctuate the same tags differently.
                 tags = {"".join(filter(str.isalnum, tag.lower())) for tag in (*row["tags"].split(";"), row["quadrant"])}

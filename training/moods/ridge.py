@@ -23,8 +23,8 @@ def fit(clips: Sequence[Clip], deviations: dict[str, float] = FAMILIES) -> Kerne
     clips = [*clips, *sketches()]
     features = [mood_features(clip.families) for clip in clips]
     pooled = np.array([excerpts.mean(axis=0) for excerpts in features])
-    embedding = _fit_embedding(pooled, family_scales(clips[0].families, deviations))
-    anchors = _rounded(embedding.place(pooled))
+    embedding = fit_embedding(pooled, family_scales(clips[0].families, deviations))
+    anchors = rounded(embedding.place(pooled))
     gram = kernel(anchors, anchors)
     # As at run time, a clip is scored excerpt by excerpt.
     heard = np.array([kernel(embedding.place(excerpts), anchors).mean(axis=0) for excerpts in features])
@@ -40,14 +40,14 @@ def fit(clips: Sequence[Clip], deviations: dict[str, float] = FAMILIES) -> Kerne
     )
 
 
-def _fit_embedding(pooled: Floats, scales: Floats) -> Embedding:
+def fit_embedding(pooled: Floats, scales: Floats) -> Embedding:
     mean, deviation = pooled.mean(axis=0), pooled.std(axis=0)
     scaled = Embedding(mean, deviation, np.diag(scales)).place(pooled)
     axes = np.linalg.eigh(scaled.T @ scaled)[1][:, -DIMENSIONS:]
-    return Embedding(mean, deviation, _rounded(scales[:, None] * axes))
+    return Embedding(mean, deviation, rounded(scales[:, None] * axes))
 
 
-def _rounded(values: Floats) -> Floats:
+def rounded(values: Floats) -> Floats:
     """The large arrays are stored as half floats, and the weights are fitted to what is stored."""
     return values.astype(np.float16).astype(np.float32)
 
@@ -64,9 +64,9 @@ def _regress(clips: Sequence[Clip], gram: Floats) -> tuple[Floats, Floats]:
     columns = []
     for signs in 2 * np.array([clip.labels for clip in clips]).T - 1:
         known = ~np.isnan(signs)
-        guesses = tag_gram[:, known] @ _solve(tag_gram[np.ix_(known, known)], np.ones_like(signs[known]), signs[known])
+        guesses = tag_gram[:, known] @ solve(tag_gram[np.ix_(known, known)], np.ones_like(signs[known]), signs[known])
         targets = np.where(known, (signs + guesses) / 2, guesses)
-        columns.append(_solve(gram, np.where(known, RIDGE, RIDGE / GUESS_WEIGHT).astype(np.float32), targets))
+        columns.append(solve(gram, np.where(known, RIDGE, RIDGE / GUESS_WEIGHT).astype(np.float32), targets))
     weights = np.column_stack(columns)
     return weights, weights.sum(axis=0)
 
@@ -79,7 +79,7 @@ def _tag_gram(clips: Sequence[Clip]) -> Floats:
     return tags @ tags.T + 2 * topics @ topics.T
 
 
-def _solve(gram: Floats, ridge: Floats, targets: Floats) -> Floats:
+def solve(gram: Floats, ridge: Floats, targets: Floats) -> Floats:
     return cho_solve(cho_factor(gram + np.diag(ridge), overwrite_a=True, check_finite=False), targets)
 
 

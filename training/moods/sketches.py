@@ -6,12 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from indexer.analysis.dsp.spectra import SAMPLE_RATE, spectra_of
-from indexer.analysis.moods.excerpts import describe_excerpts
-from indexer.analysis.moods.traits import describe_traits
 from indexer.demo.composer import Part, compose
 from indexer.demo.studio import produce
 from models.schema.sound import MOODS
-from training.moods.clips import Clip
+from training.moods.clips import Clip, traits_of
 
 SOURCE = "sketches"
 
@@ -40,7 +38,7 @@ def sketches() -> list[Clip]:
             drum_gain=1 + 2.5 * punch,
         )
         spectra = spectra_of(produce(song.samples, SAMPLE_RATE, punch=punch), SAMPLE_RATE)
-        if traits := describe_traits(spectra, describe_excerpts(spectra)):
+        if traits := traits_of(spectra):
             known = {"lively": fast, "up-tempo": fast, "calm": not fast}
             labels = np.array([known.get(mood, np.nan) for mood in MOODS], np.float32)
             tags = {"lively", "energetic", "driving"} if fast else {"calmpeaceful", "gentle"}

@@ -2,7 +2,7 @@
 
 from app.search.language.notation import read_chords
 from app.search.language.query import Chords, Wanted
-from indexer.analysis.values.harmony import FLAT_NAMES, NUMERALS, QUALITIES, SCALES, SHARP_NAMES, Key
+from indexer.analysis.values.harmony import NUMERALS, QUALITIES, SCALES, Key
 from indexer.store.chord_codes import MINOR_DEGREES, TRIADS, colour_of
 
 # The step of the scale, from 0, on which each semitone above the tonic is written.
@@ -21,12 +21,7 @@ def quality_of(chord: Wanted) -> str:
 
 
 def name_of(root: int, quality: str, key: Key) -> str:
-    sign, _ = scale_step((root - key.tonic - 3 * (key.mode == "minor")) % 12)
-    flat_key = key.name[1] == "b" or key.name in ("F major", "D minor", "G minor", "C minor", "F minor")
-    sharp_key = key.name[1] == "#"
-    leading_note = key.mode == "minor" and (root - key.tonic) % 12 == 11
-    flat = not leading_note and not sharp_key and (flat_key or sign == "b")
-    return (FLAT_NAMES if flat else SHARP_NAMES)[root % 12] + _SUFFIXES.get(quality, quality)
+    return key.spell(root) + _SUFFIXES.get(quality, quality)
 
 
 def scale_step(degree: int) -> tuple[str, int]:

@@ -12,13 +12,13 @@ from indexer.store.chord_codes import (
     LONGEST_SHAPE,
     TRIADS,
     Run,
-    inside_refrains,
+    inside,
     pack_colours,
     read_runs,
     shape_of,
     spell,
 )
-from models.schema.chord_index import chord_lines, progressions
+from models.schema.chord_index import chord_lines, progressions, role_lines
 
 
 class Place(NamedTuple):
@@ -50,14 +50,15 @@ def _playing(term: Chords, readings: Sequence[Reading]) -> Select[*tuple[Any, ..
         conditions.append(place.in_(by_start))
     if term.in_refrain:
         conditions.append(plays > 0)
-    if readings[0][window] != readings[0]:
+    in_role = term.part and not term.in_refrain
+    if in_role or readings[0][window] != readings[0]:
         patterns = {start: f"%{''.join(map(_spell, reading))}%" for start, reading in by_start.items()}
-        line = chord_lines.c.degrees if term.by_degree else chord_lines.c.roots
+        lines = role_lines if in_role else chord_lines
         conditions.append(
             exists().where(
-                chord_lines.c.track_id == progressions.c.track_id,
-                chord_lines.c.in_refrain == term.in_refrain,
-                line.like(case(patterns, value=place)),
+                lines.c.track_id == progressions.c.track_id,
+                lines.c.role == term.part if in_role else lines.c.in_refrain == term.in_refrain,
+                lines.c["degrees" if term.by_degree else "roots"].like(case(patterns, value=place)),
             )
         )
     colours = pack_colours(chord.colour if chord else 0 for chord in readings[0][window])
@@ -70,8 +71,8 @@ def _playing(term: Chords, readings: Sequence[Reading]) -> Select[*tuple[Any, ..
 
 def places_in(connection: Connection, track_ids: Collection[int], term: Chords) -> dict[int, list[Place]]:
     runs = read_runs(connection, track_ids)
-    if term.in_refrain:
-        runs = inside_refrains(connection, runs)
+    if term.part:
+        runs = inside(connection, runs, term.part)
     return {track_id: sorted(place for run in own for place in _places(run, term)) for track_id, own in runs.items()}
 
 

@@ -27,7 +27,7 @@ class KeyField(Filter):
         return [InKey(key.tonic, key.mode, self.name)]
 
     def describe(self, term: InKey) -> str:
-        return f"{self.name}: {negation(term)}{term.mode if term.tonic is None else Key(term.tonic, term.mode).name}"
+        return f"{self.name}: {negation(term)}{term.mode if term.tonic is None else Key(term.tonic, term.mode).spoken}"
 
     def passing(self, term: InKey) -> Found:
         tonic = true() if term.tonic is None else self.tonic == term.tonic
@@ -38,7 +38,7 @@ class KeyField(Filter):
         return [self.tonic, self.mode]
 
     def reason(self, term: InKey, values: Values | None) -> str:
-        return Key(values[0], values[1]).name if values and values[1] else self.describe(term)
+        return Key(values[0], values[1]).spoken if values and values[1] else self.describe(term)
 
     def completions(self, connection: Connection, typed: str) -> Iterable[tuple[str, str]]:
         return words_starting(typed, SCALES)
@@ -55,7 +55,7 @@ class ChordsField(Filter):
 
     def describe(self, term: Chords) -> str:
         key = "the song's key" if term.by_degree else "any key" if len(term.readings) > 1 else "the typed key"
-        return f"chords: {negation(term)}{term.typed} in {key}{', inside the refrain' if term.in_refrain else ''}"
+        return f"chords: {negation(term)}{term.typed} in {key}{f', inside the {term.part}' if term.part else ''}"
 
     def passing(self, term: Chords) -> Found:
         return tracks_playing(term)

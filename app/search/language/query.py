@@ -91,8 +91,13 @@ class Chords(Term):
     by_degree: bool
     readings: tuple[Reading, ...]
     """Any of these matches: the transpositions with the typed one first, or the major and the minor reading."""
-    in_refrain: bool = False
+    part: str | None = None
+    """The refrain, or the role of the sections to look in."""
     field: str = "chords"
+
+    @property
+    def in_refrain(self) -> bool:
+        return self.part == "refrain"
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,18 @@
 from itertools import groupby
 
 from flask import Blueprint, render_template, request
-from sqlalchemy import Table, func, or_, select
+from sqlalchemy import Connection, Table, func, or_, select
 
 from app.albums import albums_of_artist, listed, row_by_id, tracks_of_album
 from app.search import search
 from app.search.language.query import Tagged
 from app.web.context import catalogue, whole_number
 from app.web.listing import list_by_id, list_tracks
+from indexer.analysis.values.results import GENRES, INSTRUMENTS
+from models.remembering import remembered
 from models.schema import albums as schema
+from models.schema.library import tracks
+from models.schema.sound import SOUND_COLUMNS, sound_scores
 from models.text import name_key
 
 blueprint = Blueprint("browse", __name__)
@@ -28,6 +32,21 @@ def artists() -> str:
 @blueprint.get("/albums")
 def albums() -> str:
     return _tiles(schema.albums)
+
+
+@blueprint.get("/sounds")
+def sounds() -> str:
+    with catalogue().snapshot() as connection:
+        counts = _sound_counts(connection)
+    kinds = {"Genres": GENRES, "Instruments": INSTRUMENTS, "Voice": ("vocals",)}
+    return render_template("sounds.html", kinds=kinds, counts=counts)
+
+
+@remembered
+def _sound_counts(connection: Connection) -> dict[str, int]:
+    counts = (func.count().filter(sound_scores.c[name] >= 0.5) for name in SOUND_COLUMNS.values())
+    listed = select(*counts).join_from(sound_scores, tracks).where(~tracks.c.missing, tracks.c.copy_of.is_(None))
+    return dict(zip(SOUND_COLUMNS, connection.execute(listed).one(), strict=True))
 
 
 @blueprint.get("/albums/<int:album_id>")

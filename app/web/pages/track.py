@@ -10,8 +10,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.chord_sheets.files import chordpro, file_name, lab
+from app.chord_sheets.reading import spoken_key
 from app.chord_sheets.sheet import load_sheet, read_transposition
-from app.documents.track import stage_lines, track_document
+from app.documents.track import stage_lines, strongest, track_document
 from app.lookup import track_by_id
 from app.search import similar
 from app.search.language.query import QueryError
@@ -41,7 +42,13 @@ def track(track_id: int) -> str:
             "track.html",
             track=track,
             row=list_by_id(session, [track_id])[0],
-            **{name: document[name] for name in ("key", "key_changes", "moods", "corrected", "album_id")},
+            **{
+                name: document[name]
+                for name in ("key_changes", "moods", "sounds", "corrected", "album_id", "other_tempo_bpm")
+            },
+            key=document["key"] and spoken_key(document["key"]),
+            spoken_key=spoken_key,
+            heard=strongest(document["sounds"]),
             artists=session.execute(_ARTISTS.where(credits.c.track_id == track_id)).all(),
             lines=stage_lines(document),
             missing=track.missing or not Path(track.path).is_file(),

@@ -20,6 +20,7 @@ from indexer.analysis.values.results import Floats
 
 # A passage that returns sooner than this is usually the same section going round.
 _FAR_S = 25.0
+HINT_CUES = {"singing": slice(-5, -2), "episodes": slice(-2, -1), "texture": slice(-1, None)}
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ def gather_cues(steps: Steps, likeness: Likeness) -> Cues:
     columns = [*_place(steps), *_levels(steps), *_novelty(steps), *_order(music, returns, lags_s, far, apart)]
     for matrix in (likeness.harmony, likeness.melody, likeness.words, likeness.timbre):
         columns += _repetition(matrix, returns, far, apart)
+    columns += _hints(steps)
     return Cues(np.column_stack(columns).astype(np.float32), returns)
 
 
@@ -65,6 +67,16 @@ def _place(steps: Steps) -> Iterator[Floats]:
 def _levels(steps: Steps) -> Iterator[Floats]:
     yield _standard(steps.levels, 0.5)
     yield _standard(uniform_filter1d(steps.levels, 12, axis=0), 0.25)
+
+
+def _hints(steps: Steps) -> Iterator[Floats]:
+    """The last cues, in the order of HINT_CUES."""
+    singing, episodes, texture = steps.hints.T
+    yield np.full(len(steps), 2 * float(singing.any()), np.float32)
+    yield singing.any() * (4 * singing - 2)
+    yield _standard(singing, 0.15)
+    yield uniform_filter1d(_standard(uniform_filter1d(np.sqrt(episodes), 16), 0.2), 3)
+    yield _standard(texture, 0.05)
 
 
 def _novelty(steps: Steps) -> Iterator[Floats]:

@@ -1,6 +1,7 @@
-"""A track's sections: where they start, which are alike, and how much each is like a chorus."""
+"""A track's sections: where they start, which are alike, and what part each plays."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,11 +10,13 @@ from numpy.typing import NDArray
 from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.form.boundaries import choose_boundaries, snap_to_bars
 from indexer.analysis.form.cues import gather_cues
+from indexer.analysis.form.hints import BeatTextures, gather_hints
 from indexer.analysis.form.letters import letters
-from indexer.analysis.form.network import ALL_MEMBERS, mark_steps
+from indexer.analysis.form.network import Ensemble, mark_steps
 from indexer.analysis.form.repetition import compare_steps
+from indexer.analysis.form.roles import Traits, find_choruses, name_roles
 from indexer.analysis.form.steps import Steps, measure_steps, step_edges
-from indexer.analysis.values.results import Floats, Pulse, Section, Times
+from indexer.analysis.values.results import Episode, Floats, Pulse, Section, Sounds, Times
 
 # A longer track is heard in windows of about a song's length, each with a margin to either side.
 _MOST_STEPS, _WINDOW_STEPS, _MARGIN_STEPS = 1100, 600, 100
@@ -23,23 +26,13 @@ _SAME_SOUND_DB = 2.5
 
 
 @dataclass(frozen=True)
-class Traits:
-    chorus: float
-    """From 0 to 1: how much the section is like a chorus."""
-    returns: float
-    """The correlation of its passages with their best repeats."""
-    typicality: float
-    """Its mean likeness to the music around it, less something for being quiet."""
-    level_db: float
-    """The mean of its bands' levels."""
-
-
-@dataclass(frozen=True)
 class Form:
     sections: tuple[Section, ...]
     """They tile the track, and repeats share a label."""
     traits: tuple[Traits, ...] = ()
     """One for each section."""
+    is_chorus: tuple[bool, ...] = ()
+    """Also in a piece that has a refrain but is no song."""
 
 
 @dataclass(frozen=True)
@@ -48,53 +41,64 @@ class _Hearing:
 
     boundary: Floats
     traits: Floats
-    """(steps, 3)"""
+    """(steps, 3 + ROLES)"""
     timbre: Floats
     places: NDArray[np.intp]
     """(steps, returns): where its music comes again."""
     scores: Floats
 
 
-def find_form(spectra: Spectra, pulse: Pulse | None, members: slice = ALL_MEMBERS) -> Form | None:
-    """None for silence. With `members`, a benchmark leaves out the networks that know a song."""
+def find_form(
+    spectra: Spectra,
+    pulse: Pulse | None,
+    sounds: Sounds | None = None,
+    episodes: Sequence[Episode] | None = None,
+    texture: BeatTextures | None = None,
+    *,
+    model: Ensemble | None = None,
+) -> Form | None:
+    """None for silence. With `model`, a benchmark leaves out the networks that know a song."""
     if spectra.is_silent or spectra.duration_s <= 0:
         return None
     edges_s = step_edges(pulse, spectra.duration_s)
     if len(edges_s) <= _FEWEST_STEPS:
-        return Form((Section(0.0, spectra.duration_s, "A"),), (Traits(0.0, 0.0, 0.0, 0.0),))
-    hearing = _hear_in_windows(spectra, edges_s, members)
+        return Form((Section(0.0, spectra.duration_s, "A"),), (Traits(0.0, 0.0, 0.0, 0.0),), (False,))
+    hearing = _hear_in_windows(spectra, edges_s, gather_hints(edges_s, sounds, episodes, texture), model)
     starts = choose_boundaries(edges_s, hearing.boundary)
     lengths = np.diff(starts, append=len(edges_s) - 1)
     traits = np.add.reduceat(hearing.traits, starts) / lengths[:, None]
     times_s = [0.0, *snap_to_bars(edges_s[starts[1:]], pulse).tolist(), spectra.duration_s]
     timbre = np.add.reduceat(hearing.timbre, starts) / lengths[:, None]
-    traits = np.column_stack([traits, timbre[:, :12].mean(axis=1)])
     kinds = _kinds(hearing, starts, traits[:, 0], timbre)
-    return Form(
-        tuple(Section(*span_s, letters(kind)) for span_s, kind in zip(pairwise(times_s), kinds, strict=True)),
-        tuple(Traits(*row) for row in traits.tolist()),
-    )
+    sections = [Section(*span_s, letters(kind)) for span_s, kind in zip(pairwise(times_s), kinds, strict=True)]
+    own = tuple(Traits(*row) for row in np.column_stack([traits[:, :3], timbre[:, :12].mean(axis=1)]).tolist())
+    is_chorus = find_choruses(sections, own, sounds)
+    if sounds and sounds.sung:
+        roles = name_roles(sections, traits[:, 3:], is_chorus)
+        sections = [replace(section, role=role) for section, role in zip(sections, roles, strict=True)]
+    return Form(tuple(sections), own, tuple(is_chorus.tolist()))
 
 
-def _hear_in_windows(spectra: Spectra, edges_s: Times, members: slice) -> _Hearing:
+def _hear_in_windows(spectra: Spectra, edges_s: Times, hints: Floats, model: Ensemble | None) -> _Hearing:
     count = len(edges_s) - 1
     windows = 1 if count <= _MOST_STEPS else -(-count // _WINDOW_STEPS)
     parts = []
     for start, stop in pairwise(np.linspace(0, count, windows + 1).astype(int).tolist()):
         first = max(0, start - _MARGIN_STEPS)
-        heard = _hear(measure_steps(spectra, edges_s[first : stop + _MARGIN_STEPS + 1]), members)
+        last = stop + _MARGIN_STEPS
+        heard = _hear(measure_steps(spectra, edges_s[first : last + 1], hints[first:last]), model)
         columns = (heard.boundary, heard.traits, heard.timbre, heard.places + first, heard.scores)
         parts.append([column[start - first : stop - first] for column in columns])
     return _Hearing(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _hear(steps: Steps, members: slice) -> _Hearing:
+def _hear(steps: Steps, model: Ensemble | None) -> _Hearing:
     likeness = compare_steps(steps)
     cues = gather_cues(steps, likeness)
-    marks = mark_steps(cues, members)
+    marks = mark_steps(cues, model)
     scores = np.hstack([each.scores for each in cues.returns])
     typicality = likeness.music.mean(axis=1) + np.minimum(steps.levels[:, 0], 0) / 40
-    traits = np.column_stack([marks.chorus, scores.max(axis=1), typicality])
+    traits = np.column_stack([marks.chorus, scores.max(axis=1), typicality, marks.roles])
     return _Hearing(marks.boundary, traits, steps.timbre, np.hstack([each.places for each in cues.returns]), scores)
 
 

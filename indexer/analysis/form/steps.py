@@ -14,6 +14,7 @@ from indexer.analysis.pulse.grid import beat_edges
 from indexer.analysis.values.results import Floats, Pulse, Times
 
 LEVELS = ("loudness", "bass", "middle", "treble", "melody", "melody height", "attack")
+HINTS = ("singing", "episodes", "texture")
 
 _LONGEST_STEP_S = 0.7
 _LOWEST_MELODY_NOTE, _HIGHEST_MELODY_NOTE = 55, 88
@@ -40,6 +41,8 @@ class Steps:
     """(steps, 16), in dB: twelve bands' levels and four bands' attacks."""
     levels: Floats
     """(steps, 7): the LEVELS, in dB or semitones."""
+    hints: Floats
+    """(steps, 3): the HINTS from other analyses, each 0 where they have nothing to say."""
 
     def __len__(self) -> int:
         return len(self.starts_s)
@@ -54,7 +57,7 @@ def step_edges(pulse: Pulse | None, duration_s: float) -> Times:
     return _divided(edges_s, 2) if np.median(np.diff(edges_s)) > _LONGEST_STEP_S else edges_s
 
 
-def measure_steps(spectra: Spectra, edges_s: Times) -> Steps:
+def measure_steps(spectra: Spectra, edges_s: Times, hints: Floats) -> Steps:
     """Describe the steps between `edges_s`, which may cover a part of the track."""
     notes, note_edges = _excerpt(spectra.pitch.notes, edges_s * PITCH_RATE_HZ)
     mel_db, edges = _excerpt(spectra.mel_db, edges_s * FRAME_RATE_HZ)
@@ -88,6 +91,7 @@ def measure_steps(spectra: Spectra, edges_s: Times) -> Steps:
         words.reshape(len(held), -1),
         np.hstack([_means(bands_db, edges), attacks_db]),
         np.column_stack([np.maximum(10 * np.log10(powers), _FLOOR_DB), height, attacks_db.mean(axis=1)]),
+        hints,
     )
 
 

@@ -59,10 +59,10 @@ def score_moods(spectra: Spectra, traits: Traits | None) -> Moods | None:
     if traits is None or not traits.is_music:
         return None
     log_odds = _model().log_odds(mood_features(traits.families))
-    return Moods(_probability(log_odds.mean(axis=0)), traits.times_s, _probability(log_odds))
+    return Moods(probability(log_odds.mean(axis=0)), traits.times_s, probability(log_odds))
 
 
-def _probability(log_odds: Floats) -> Floats:
+def probability(log_odds: Floats) -> Floats:
     return (1 + np.tanh(log_odds / 2)) / 2
 
 

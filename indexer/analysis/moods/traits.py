@@ -1,4 +1,4 @@
-"""Each excerpt's colour, motion and harmony: what the default moods and similarity add to Miyoshi's features."""
+"""Each excerpt's colour, motion, harmony and learned features: what our defaults add to Miyoshi's."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import numpy as np
 from indexer.analysis.dsp.framing import widened
 from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
 from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, MEL_BANDS, Spectra
+from indexer.analysis.hearing import STEP_RATE_HZ, Hearing
 from indexer.analysis.moods.colour import octave_colour
 from indexer.analysis.moods.excerpts import ACFPS, BASE, PSPS, RLPC, Excerpts, in_batches, place_excerpts
 from indexer.analysis.moods.mode import harmony_traits
@@ -34,12 +35,15 @@ class Traits:
     is_music: bool
 
 
-def describe_traits(spectra: Spectra, excerpts: Excerpts | None) -> Traits | None:
-    if excerpts is None:
+def describe_traits(spectra: Spectra, excerpts: Excerpts | None, hearing: Hearing | None) -> Traits | None:
+    if excerpts is None or hearing is None:
         return None
-    batches = [_describe(spectra, batch) for batch in in_batches(place_excerpts(spectra.loudness_db), _BATCH)]
+    places = list(place_excerpts(spectra.loudness_db))
+    batches = [_describe(spectra, batch) for batch in in_batches(places, _BATCH)]
     families = {name: excerpts.features[:, columns] for name, columns in _MIYOSHI.items()}
     families |= {name: np.concatenate([batch[name] for batch in batches], dtype=np.float32) for name in batches[0]}
+    steps = np.rint(np.array([(one.start, one.stop) for one in places]) * STEP_RATE_HZ / FRAME_RATE_HZ).astype(int)
+    families["heard"] = np.sqrt([hearing.features[start:stop].mean(axis=0) for start, stop in steps])
     return Traits(excerpts.times_s, families, is_music(spectra))
 
 

@@ -6,6 +6,7 @@ from indexer import trained
 from indexer.analysis.dsp.held_notes import holds_notes
 from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.pulse.decoding import at_beats, count_bars, follow_beats
+from indexer.analysis.pulse.level import FACTORS, level_odds
 from indexer.analysis.pulse.network import Activations, activate
 from indexer.analysis.pulse.onsets import FEWEST_BEATS, count_onsets, onset_strength, playing_frames
 from indexer.analysis.pulse.tempo import estimate_tempo_bpm, tempo_of_beats_bpm
@@ -13,6 +14,8 @@ from indexer.analysis.values.results import Pulse, Times
 
 MODEL = "pulse_network"
 _FEWEST_BEATS_FOR_BARS = 8
+# Anything longer may be a mix, which has no one tempo.
+_LONGEST_SONG_S = 900
 _CLEAR, _FAINT = 0.5, 0.1
 
 
@@ -21,12 +24,20 @@ def track_pulse(spectra: Spectra) -> Pulse | None:
     if spectra.is_silent:
         return None
     activations = activate(spectra, trained.load(MODEL))
-    beats_s = follow_beats(activations, playing_frames(spectra))
+    playing = playing_frames(spectra)
+    beats_s = follow_beats(activations, playing)
     if len(beats_s) < FEWEST_BEATS or not _is_pulse(spectra, clarity(activations, beats_s)):
         return None
+    tempo_bpm = tempo_of_beats_bpm(beats_s)
     if len(beats_s) < _FEWEST_BEATS_FOR_BARS:
-        return Pulse(tempo_of_beats_bpm(beats_s), beats_s, beats_s[:0], None)
-    return Pulse(tempo_of_beats_bpm(beats_s), beats_s, *count_bars(at_beats(activations.downbeat, beats_s), beats_s))
+        return Pulse(tempo_bpm, beats_s, beats_s[:0], None)
+    best, other = (FACTORS[level] for level in np.argsort(-level_odds(spectra, activations, beats_s))[:2])
+    if best != 1:
+        again_s = follow_beats(activations, playing, best * tempo_bpm) if spectra.duration_s < _LONGEST_SONG_S else ()
+        is_changed = len(again_s) >= _FEWEST_BEATS_FOR_BARS
+        beats_s, other = (np.asarray(again_s), 1 / best) if is_changed else (beats_s, best)
+        tempo_bpm = tempo_of_beats_bpm(beats_s)
+    return Pulse(tempo_bpm, beats_s, *count_bars(at_beats(activations.downbeat, beats_s), beats_s), other * tempo_bpm)
 
 
 def clarity(activations: Activations, beats_s: Times) -> float:

@@ -20,10 +20,6 @@ _BUDGET_PER_SLOT = 8000
 # The limits on frequency suit a song, so longer tracks are mined in parts of about eight minutes.
 _MOST_SLOTS = 2048
 _STRETCH_S = 12.0
-# The greatest overlap of episodes is worth this much loudness.
-_OVERLAP_DB = 2.0
-# Each occurrence of a peak is worth this much, up to a point: what returns more often still is an accompaniment.
-_RETURN_DB, _MOST_RETURNS = 1.0, 4
 _PEAKS = 4
 
 
@@ -44,8 +40,10 @@ def find_refrain(spectra: Spectra, pulse: Pulse | None) -> Refrain | None:
     return Refrain(choose_preview(passage, pulse, spectra.duration_s), occurrences, _in_seconds(slots, found))
 
 
-def find_episodes(spectra: Spectra, pulse: Pulse | None) -> tuple[Episode, ...]:
+def find_episodes(spectra: Spectra, pulse: Pulse | None) -> tuple[Episode, ...] | None:
     """The best episodes alone."""
+    if spectra.is_silent or spectra.duration_s <= 0:
+        return None
     slots = measure_slots(spectra, pulse)
     return _in_seconds(slots, _best_episodes(onset_events(slots.chroma)))
 
@@ -78,30 +76,25 @@ def _choose_passage(slots: Slots, found: list[_Found]) -> tuple[Span, tuple[Span
     """The best occurrence of the refrain and all of them; failing that, the highest peak and none."""
     length = min(slots.count_in(_STRETCH_S), len(slots.chroma))
     peaks = _peaks(slots, found, length)
-    returning = [
-        (merit_db + _RETURN_DB * min(len(repeats), _MOST_RETURNS), start, repeats)
-        for start, merit_db in (peaks if found else [])
-        if (repeats := find_repeats(slots, start, length))
-    ]
-    if not returning:
-        return slots.span(peaks[0][0], peaks[0][0] + length), ()
-    _, start, occurrences = max(returning, key=lambda candidate: candidate[0])
+    returning = ((start, find_repeats(slots, start, length)) for start in (peaks if found else []))
+    start, occurrences = next((peak for peak in returning if peak[1]), (peaks[0], ()))
+    if not occurrences:
+        return slots.span(start, start + length), ()
     middle_s = slots.edges_s[start + length // 2]
     return min(occurrences, key=lambda span: abs((span.start_s + span.end_s) / 2 - middle_s)), occurrences
 
 
-def _peaks(slots: Slots, found: list[_Found], length: int) -> list[tuple[int, float]]:
-    """The first slots and merits of the stretches that are loudest and where most episodes overlap, best first."""
+def _peaks(slots: Slots, found: list[_Found], length: int) -> list[int]:
+    """The first slots of the stretches in which most episodes overlap, best first."""
     overlap = np.zeros(len(slots.chroma))
     for each in found:
         for first, last in each.occurrences.tolist():
             overlap[first : last + 1] += 1
-    support = _running_mean(np.sqrt(overlap), length)
-    merit_db = _OVERLAP_DB * support / max(support.max(), 1e-9) + _running_mean(slots.loudness_db, length)
-    peaks: list[tuple[int, float]] = []
-    for start in (SLOTS_PER_BEAT * np.argsort(-merit_db[::SLOTS_PER_BEAT], kind="stable")).tolist():
-        if all(abs(start - other) >= length for other, _ in peaks):
-            peaks.append((start, float(merit_db[start])))
+    support = _running_mean(overlap, length)
+    peaks: list[int] = []
+    for start in (SLOTS_PER_BEAT * np.argsort(-support[::SLOTS_PER_BEAT], kind="stable")).tolist():
+        if all(abs(start - other) >= length for other in peaks):
+            peaks.append(start)
         if len(peaks) == _PEAKS:
             break
     return peaks

@@ -72,3 +72,21 @@ class Key:
     @property
     def name(self) -> str:
         return f"{ROOT_NAMES[self.tonic]} {self.mode}"
+
+    @property
+    def fifths(self) -> int:
+        """Its signature: sharps, or flats if negative. Of two, the one with fewer; of six, F# major and Eb minor."""
+        sharps = 7 * (self.tonic + 3 * (self.mode == "minor")) % 12
+        return sharps - 12 * (sharps > 6 - (self.mode == "minor"))
+
+    @property
+    def spoken(self) -> str:
+        """As a musician spells it, such as `Db major`. Documents keep `name`, which programs read."""
+        return f"{self.spell(self.tonic)} {self.mode}"
+
+    def spell(self, pitch: int) -> str:
+        """The name of a note or a chord's root in this key."""
+        # From the flat second to the sharp fourth of a major key; a minor one has its leading note instead.
+        flattest = self.fifths + (-2 if self.mode == "minor" else -5)
+        names = [name for name in FIFTHS if pitch_class(name) == pitch % 12]
+        return min(names, key=lambda name: abs(FIFTHS.index(name) - FIFTHS.index("C") - flattest - 5.5))

@@ -10,6 +10,10 @@ from indexer.analysis.values.harmony import NO_CHORD, Chord, Key
 Floats = NDArray[np.float32]
 Times = NDArray[np.float64]
 
+ROLES = ("intro", "verse", "pre-chorus", "chorus", "bridge", "instrumental", "outro")
+GENRES = ("rock", "metal", "electronic", "jazz", "blues", "country", "soul", "hip-hop", "reggae", "latin", "classical")
+INSTRUMENTS = ("piano", "guitar", "strings", "brass", "synth", "drums")
+
 
 @dataclass(frozen=True)
 class Span:
@@ -24,6 +28,8 @@ class Pulse:
     downbeats_s: Times
     """The beats that start a bar; empty when the bars are unknown."""
     beats_per_bar: int | None
+    other_tempo_bpm: float | None = None
+    """Half or double the tempo, whichever a listener is likelier to count."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,8 @@ class Group(Span):
 @dataclass(frozen=True)
 class Section(Span):
     label: str
+    role: str | None = None
+    """One of ROLES, or None in a piece that is not a song."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +96,16 @@ class Moods:
     """Shape (excerpts,): the middle of each excerpt."""
     course: Floats
     """Shape (excerpts, 7)."""
+
+
+@dataclass(frozen=True)
+class Sounds:
+    scores: dict[str, float]
+    """From 0 to 1, for each of GENRES and INSTRUMENTS, and for `vocals`."""
+    sung: tuple[Span, ...]
+    singing_s: Times
+    singing: Floats
+    """The chance of a voice at each of `singing_s`."""
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,15 @@
-"""The stages for how a track feels, and which others it is like."""
+"""The stages for what is in a track, how it feels, and which others it is like."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from indexer.analysis.values.results import Moods
+from indexer.analysis.values.results import Moods, Sounds
 from indexer.plan.recipe import Method
-from indexer.plan.stages.stage import NewRow, Stage, Stored, milliseconds
+from indexer.plan.stages.stage import NewRow, Stage, Stored, milliseconds, span_of
 from models.schema import sound
-from models.schema.sound import MOOD_COLUMNS, MOODS
+from models.schema.sound import MOOD_COLUMNS, MOODS, SOUND_COLUMNS
 
 
 def _moods_rows(moods: Moods) -> Iterator[NewRow]:
@@ -30,6 +30,17 @@ def _mood_course(stored: Stored) -> dict[str, Any] | None:
     return {"times_s": (course.times_ms / 1000).tolist(), **dict(scores)}
 
 
+def _sounds_rows(sounds: Sounds) -> Iterator[NewRow]:
+    yield sound.sound_scores, {column: round(sounds.scores[word], 4) for word, column in SOUND_COLUMNS.items()}
+    for position, span in enumerate(sounds.sung):
+        yield sound.sung_passages, {"position": position, **span_of(span)}
+
+
+def sound_scores(row: Any) -> dict[str, float] | None:
+    """Of a row of `sound_scores`, if there is one."""
+    return {word: getattr(row, column) for word, column in SOUND_COLUMNS.items()} if row else None
+
+
 def _vector(space: str, *methods: Method) -> Stage:
     return Stage(
         f"{space}_vector",
@@ -41,8 +52,20 @@ def _vector(space: str, *methods: Method) -> Stage:
 
 
 STAGES = (
+    Stage("texture", (Method("sawada", 1, "grouping.texture:measure_texture", ("pulse?",)),)),
+    Stage("hearing", (Method("network", 1, "hearing:hear_track"),)),
     Stage("excerpts", (Method("miyoshi", 1, "moods.excerpts:describe_excerpts"),)),
-    Stage("traits", (Method("traits", 1, "moods.traits:describe_traits", ("excerpts",)),)),
+    Stage("traits", (Method("traits", 2, "moods.traits:describe_traits", ("excerpts", "hearing")),)),
+    Stage(
+        "sounds",
+        (Method("kernel", 1, "sounds:score_sounds", ("hearing", "traits")),),
+        rows=_sounds_rows,
+        tables=(sound.sound_scores, sound.sung_passages),
+        document={
+            "sounds": lambda stored: sound_scores(stored.row(sound.sound_scores)),
+            "singing": lambda stored: [span_of(row) for row in stored.rows(sound.sung_passages)],
+        },
+    ),
     Stage(
         "moods",
         (

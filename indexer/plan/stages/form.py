@@ -36,7 +36,7 @@ def _grouping_rows(grouping: Grouping) -> Iterator[NewRow]:
         if parent is None or nodes[parent][0].end_s - nodes[parent][0].start_s >= 1.5 * _SHORTEST_PHRASE_S:
             yield form.grouping_nodes, {"position": position, "parent": parent, "depth": depth, **span_of(node)}
     for position, section in enumerate(grouping.sections):
-        yield form.sections, {"position": position, "label": section.label, **span_of(section)}
+        yield form.sections, {"position": position, "label": section.label, "role": section.role, **span_of(section)}
 
 
 def _tree(stored: Stored) -> dict[str, Any] | None:
@@ -84,8 +84,8 @@ def _refrain(stored: Stored) -> dict[str, Any] | None:
 
 
 STAGES = (
-    Stage("texture", (Method("sawada", 1, "grouping.texture:measure_texture", ("pulse?",)),)),
-    Stage("form", (Method("repeats", 2, "form.sections:find_form", ("pulse?",)),)),
+    Stage("episodes", (Method("fujikawa", 1, "refrain.fujikawa:find_episodes", ("pulse?",)),)),
+    Stage("form", (Method("repeats", 3, "form.sections:find_form", ("pulse?", "sounds?", "episodes?", "texture?")),)),
     Stage(
         "grouping",
         (
@@ -94,13 +94,13 @@ STAGES = (
         ),
         rows=_grouping_rows,
         tables=(form.grouping_trees, form.grouping_nodes, form.sections),
-        document={"grouping": _tree, "sections": labelled_spans(form.sections)},
+        document={"grouping": _tree, "sections": labelled_spans(form.sections, "role")},
     ),
     Stage(
         "refrain",
         (
-            Method("choruses", 1, "refrain.choruses:find_refrain", ("pulse?", "form")),
-            Method("fujikawa", 1, "refrain.fujikawa:find_refrain", ("pulse?",)),
+            Method("choruses", 1, "refrain.choruses:find_refrain", ("pulse?", "form", "episodes?")),
+            Method("fujikawa", 2, "refrain.fujikawa:find_refrain", ("pulse?",)),
         ),
         rows=_refrain_rows,
         tables=(form.refrains, form.refrain_occurrences, form.episodes),

@@ -21,7 +21,8 @@ def _outline_rows(outline: Outline) -> Iterator[NewRow]:
 
 def _pulse_rows(pulse: Pulse) -> Iterator[NewRow]:
     yield tracks, {"tempo_bpm": round(pulse.tempo_bpm, 1), "beats_per_bar": pulse.beats_per_bar}
-    yield sound.beats, {"beats_ms": milliseconds(pulse.beats_s), "downbeats_ms": milliseconds(pulse.downbeats_s)}
+    times = {"beats_ms": milliseconds(pulse.beats_s), "downbeats_ms": milliseconds(pulse.downbeats_s)}
+    yield sound.beats, times | {"other_tempo_bpm": pulse.other_tempo_bpm and round(pulse.other_tempo_bpm, 1)}
 
 
 def _seconds_in(column: Column[Any]) -> Reader:
@@ -47,12 +48,13 @@ STAGES = (
     ),
     Stage(
         "pulse",
-        (Method("learned", 1, "pulse.learned:track_pulse"), Method("ellis", 1, "pulse.ellis:track_pulse")),
+        (Method("learned", 2, "pulse.learned:track_pulse"), Method("ellis", 1, "pulse.ellis:track_pulse")),
         rows=_pulse_rows,
         tables=(sound.beats,),
         track_columns=("tempo_bpm", "beats_per_bar"),
         document={
             "tempo_bpm": value_of(tracks.c.tempo_bpm),
+            "other_tempo_bpm": value_of(sound.beats.c.other_tempo_bpm),
             "beats_per_bar": value_of(tracks.c.beats_per_bar),
             "beats_s": _seconds_in(sound.beats.c.beats_ms),
             "downbeats_s": _seconds_in(sound.beats.c.downbeats_ms),

@@ -60,8 +60,12 @@ def value_of(column: Column[Any]) -> Reader:
     return lambda stored: getattr(stored.row(column.table), column.name, None)
 
 
-def labelled_spans(table: Table) -> Reader:
-    return lambda stored: [span_of(row) | {"label": row.label} for row in stored.rows(table)] or None
+def labelled_spans(table: Table, *columns: str) -> Reader:
+    def read(stored: Stored) -> list[dict[str, Any]] | None:
+        rows = stored.rows(table)
+        return [span_of(row) | {name: getattr(row, name) for name in ("label", *columns)} for row in rows] or None
+
+    return read
 
 
 def span_of(span: Span | Row[Any]) -> dict[str, Any]:

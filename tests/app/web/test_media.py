@@ -145,7 +145,7 @@ def test_bad_art_gives_a_placeholder_for_each_album(client, add, music, art):
 
 
 def test_a_long_track_starts_and_is_sought_without_transcoding_the_rest(client, add, music, catalogue):
-    track = add(written(music / "long.wv", np.tile(SWEEP, 10)), duration_s=60)
+    track = add(written(music / "long.aiff", np.tile(SWEEP, 10)), duration_s=60)
     with client.get(f"{track}/audio", headers={"Range": "bytes=0-99"}) as start:
         size = start.content_range.length
     with client.get(f"{track}/audio", headers={"Range": f"bytes={size - 100_000}-"}) as late:

@@ -59,8 +59,10 @@ def test_bad_files_in_a_row_stop_nothing(catalogue, music, monkeypatch):
 
 def test_files_that_meet_a_fault_do_not_hold_up_the_rest_for_ever(catalogue, music, monkeypatch):
     write_clips(music, 6)
-    read_fields = probe.read_fields
-    monkeypatch.setattr(probe, "read_fields", lambda path, *rest: read_fields(path, *rest[: 2 * (path.stem == "5")]))
+    with_names = probe.with_names
+    monkeypatch.setattr(
+        probe, "with_names", lambda one, path, page: with_names(one, path, *[page] * (path.stem == "5"))
+    )
     with pytest.raises(InstallationError):
         index(catalogue, music)
     assert index(catalogue, music).analysed == 1

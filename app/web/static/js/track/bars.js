@@ -5,7 +5,7 @@ import { holds } from "./playback.js";
 
 /**
  * @typedef {import("./playback.js").Span & { chord: number }} Cell
- * @typedef {{ label: string | null, refrain: boolean, bars: Cell[][] }} Section
+ * @typedef {{ label: string | null, role: string | null, refrain: boolean, bars: Cell[][] }} Section
  */
 
 // After the listener has scrolled or chosen in the sheet, it holds still for this long.
@@ -87,14 +87,15 @@ export class Bars {
   }
 
   /** @param {Section} section */
-  #section({ label, refrain, bars }) {
+  #section({ label, role, refrain, bars }) {
     const time = html("small", {}, clock(bars[0][0].start_s));
     const heading = html(
       "h3",
       {},
       label ? html("span", { class: "sheet-mark" }, label) : "",
       time,
-      refrain ? html("small", { class: "sheet-refrain" }, "Refrain") : "",
+      refrain ? html("small", { class: "sheet-refrain" }, role === "chorus" ? "Chorus" : "Refrain") : "",
+      role && !refrain ? html("small", {}, role) : "",
     );
     const grid = bars.map((bar) => html("div", { class: "sheet-bar" }, ...bar.map((cell) => this.#cell(cell))));
     return html("div", { class: "sheet-section" }, heading, html("div", { class: "sheet-bars" }, ...grid));

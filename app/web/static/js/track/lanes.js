@@ -6,15 +6,17 @@ import { cut, lengthOf } from "./groups.js";
 /**
  * @typedef {import("./playback.js").Span} Span
  * @typedef {import("./view.js").View} View
+ * @typedef {Span & { label: string, role: string | null }} Section
  * @typedef {Span & { text: string }} NamedChord
- * @typedef {Span & { name: string, text?: string, look: string }} Band
+ * @typedef {Span & { name: string, text?: string, short?: string, look: string }} Band
  * @typedef {{ label: string, height: number, gap: number, draw: (view: View) => SVGElement[] }} Lane
  *
  * @typedef {object} Analysis
  * @property {number} duration_s
  * @property {number[] | null} levels
  * @property {import("./groups.js").Group | null} grouping
- * @property {(Span & { label: string })[] | null} sections
+ * @property {Section[] | null} sections
+ * @property {Span[]} singing
  * @property {{ occurrences: Span[], episodes: { pitches: string[], occurrences: Span[] }[] } | null} refrain
  * @property {Record<string, number[]> | null} mood_course
  */
@@ -33,7 +35,7 @@ export const bandOf = new WeakMap();
  * @param {NamedChord[]} chords
  * @returns {Lane[]}
  */
-export function lanesOf({ levels, sections, grouping, refrain, mood_course }, chords) {
+export function lanesOf({ levels, sections, singing, grouping, refrain, mood_course }, chords) {
   /** @type {Lane[]} */
   const lanes = [{ label: "", height: 18, gap: 0, draw: ruler }];
   /** @type {(label: string, height: number, gap: number, list: (view: View) => Band[]) => void} */
@@ -46,15 +48,20 @@ export function lanesOf({ levels, sections, grouping, refrain, mood_course }, ch
     const look = (/** @type {string} */ label) => `kind-${labels.indexOf(label) % TINTS}`;
     const list = sections.map((one) => ({
       ...one,
-      name: `Section ${one.label}`,
-      text: one.label,
+      name: sectionName(one),
+      text: one.role ?? one.label,
+      short: one.label,
       look: look(one.label),
     }));
     addBands("Sections", 26, 8, () => list);
   }
+  if (singing.length) {
+    const list = singing.map((one) => ({ ...one, name: "Singing", look: "singing" }));
+    addBands("Singing", 8, 3, () => list);
+  }
   if (grouping)
     for (const [row, share] of GROUP_SHARES.entries())
-      addBands(row ? "" : "Groups", 14, 2, (view) =>
+      addBands(row ? "" : "Groups", 14, row ? 2 : 6, (view) =>
         cut(grouping, share * view.length_s, view).map((group) => ({ ...group, name: "Group", look: "group" })),
       );
   if (refrain?.occurrences.length) {
@@ -76,6 +83,11 @@ export function lanesOf({ levels, sections, grouping, refrain, mood_course }, ch
   for (const [row, [label, scores]] of Object.entries(times_s.length ? moods : {}).entries())
     lanes.push({ label, height: 16, gap: row ? 2 : 12, draw: (view) => ridge(times_s, scores, 16, view) });
   return lanes;
+}
+
+/** @param {Section} section */
+export function sectionName({ label, role }) {
+  return role ? `${role[0].toUpperCase()}${role.slice(1)} (${label})` : `Section ${label}`;
 }
 
 /** @param {NamedChord[]} chords */
@@ -131,10 +143,9 @@ function bands(list, height, view) {
     const rect = svg("rect", shape, svg("title", {}, describe(band)));
     bandOf.set(rect, band);
     drawn.push(rect);
-    if (band.text && right - x > LETTER_PX * band.text.length + 5)
-      drawn.push(
-        svg("text", { class: `on-${band.look.split(" ")[0]}`, x: (x + right - 1.5) / 2, y: height / 2 }, band.text),
-      );
+    const text = [band.text, band.short].find((one) => one && right - x > LETTER_PX * one.length + 5);
+    if (text)
+      drawn.push(svg("text", { class: `on-${band.look.split(" ")[0]}`, x: (x + right - 1.5) / 2, y: height / 2 }, text));
   }
   return drawn;
 }

@@ -7,7 +7,7 @@ import { Bars } from "./bars.js";
 
 /**
  * @typedef {import("./playback.js").Span & { name: string | null, degree: string | null }} Chord
- * @typedef {{ transpose: number, key: string | null, chords: Chord[], sections: import("./bars.js").Section[] }} Sheet
+ * @typedef {{ transpose: number, key: string | null, key_spelt: string | null, chords: Chord[], sections: import("./bars.js").Section[] }} Sheet
  */
 
 // The limits of a chord search: its length, and the longest rest within a progression.
@@ -43,7 +43,7 @@ export async function connectSheet(card, playback, named, signal) {
     bars.write(sheet.chords.map((chord) => engraved(nameOf(chord))));
     named(sheet.chords.filter(({ name }) => name).map((chord) => ({ ...chord, text: engraved(nameOf(chord)) })));
     const shift = sheet.transpose ? ` (${sheet.transpose > 0 ? "+" : "−"}${Math.abs(sheet.transpose)})` : "";
-    part("key").textContent = engraved(sheet.key ?? "Transpose") + shift;
+    part("key").textContent = engraved(sheet.key_spelt ?? "Transpose") + shift;
     part("degrees").setAttribute("aria-pressed", String(degrees));
     for (const link of card.querySelectorAll("a"))
       if (link.hasAttribute("download")) link.search = `transpose=${sheet.transpose}`;

@@ -2,7 +2,7 @@
 
 import { clock, find, html, svg } from "../dom.js";
 import { around, lengthOf } from "./groups.js";
-import { bandOf, describe, lanesOf } from "./lanes.js";
+import { bandOf, describe, lanesOf, sectionName } from "./lanes.js";
 import { holds } from "./playback.js";
 import { connectGestures, View } from "./view.js";
 
@@ -88,12 +88,25 @@ export class Timeline {
       event.preventDefault();
       action();
     });
+    document.addEventListener("keydown", (event) => this.#jump(event), { signal: playback.signal });
     this.pan.addEventListener("input", () => view.moveTo(this.pan.valueAsNumber));
     connectGestures(this.plot, view, (target, seconds) => {
       const band = target && bandOf.get(target);
       if (band) this.#choose(band);
       playback.playFrom(band ? band.start_s : seconds);
     });
+  }
+
+  /** To the next section, or back to the start of this one or the one before. @param {KeyboardEvent} event */
+  #jump({ key, target, metaKey }) {
+    if ((key !== "[" && key !== "]") || metaKey || (target instanceof Element && target.closest("input, textarea"))) return;
+    const sections = this.analysis.sections ?? [];
+    const time = this.playback.time ?? 0;
+    const section =
+      key === "]" ? sections.find((one) => one.start_s > time + 0.1) : sections.findLast((one) => one.start_s < time - 2);
+    if (!section) return;
+    this.#choose({ ...section, name: sectionName(section) });
+    this.playback.playFrom(section.start_s);
   }
 
   /** @param {number} factor */
@@ -116,7 +129,7 @@ export class Timeline {
   #sectionAtPlayhead() {
     const section = this.analysis.sections?.find((one) => holds(one, this.playback.time ?? 0));
     const whole = { name: "The whole track", start_s: 0, end_s: this.analysis.duration_s };
-    return section ? { ...section, name: `Section ${section.label}` } : whole;
+    return section ? { ...section, name: sectionName(section) } : whole;
   }
 
   /** Steps up or down the tree, around the playhead. @param {boolean} wider */
