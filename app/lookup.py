@@ -3,17 +3,27 @@
 import os
 import sys
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TypeVar
 
-from sqlalchemy import select
+from sqlalchemy import and_, select, true
 from sqlalchemy.orm import Session
 
 from indexer.library.real_paths import caseless, real_path
 from models.column_types import LARGEST_ID
 from models.errors import NotFoundError, SabiError
-from models.tables import Failure, Track, Work
+from models.schema.library import track_texts
+from models.tables import Failure, Recording, Track, Work
+from models.text import fold
 
 _CASE_COUNTS = sys.platform not in ("win32", "darwin")
+_MOST_WORDS, _MOST_LISTED = 20, 15
+Row = TypeVar("Row", Track, Work)
+
+
+class UnindexedFileError(NotFoundError):
+    """The file exists, but no track has it."""
 
 
 def track_by_id(session: Session, track_id: int) -> Track:
@@ -47,7 +57,56 @@ def find_track(session: Session, id_or_path: str) -> Track:
             return tracks[0]
         if failure := session.get(Failure, path):
             raise NotFoundError(f"{id_or_path} could not be indexed: {failure.reason}.")
-    raise NotFoundError(f"{id_or_path} is not in the catalogue. Give a track's id, or the path of an indexed file.")
+    if os.path.isfile(typed):  # noqa: PTH113 (it never raises)
+        raise UnindexedFileError(f"{id_or_path} is not in the catalogue. Index its folder first.")
+    if found := tracks_named(session, id_or_path):
+        return _the_one(
+            id_or_path, {track: " — ".join(filter(None, (track.title, track.artist, track.album))) for track in found}
+        )
+    raise NotFoundError(
+        f"{id_or_path} is not in the catalogue. Give a track's id, its path, or some words of its name."
+    )
+
+
+def tracks_named(session: Session, text: str) -> Sequence[Track]:
+    """Those with this title or, if there are none, with all these words in their names or else anywhere."""
+    words, texts = fold(text).split()[:_MOST_WORDS], track_texts.c
+    present = select(Track).join(track_texts).where(~Track.missing).order_by(Track.id).limit(_MOST_LISTED + 1)
+    conditions = [texts.title == fold(text)] + [
+        and_(*(column.contains(word, autoescape=True) for word in words), true())
+        for column in (texts.title + " " + texts.artist, texts.anywhere)
+    ]
+    for condition in conditions if words else ():
+        for copies in (Track.copy_of.is_(None), true()):
+            if found := session.scalars(present.where(condition, copies)).all():
+                return found
+    return []
+
+
+def find_work(session: Session, id_or_name: str) -> Work:
+    if id_or_name.isascii() and id_or_name.isdigit() and len(id_or_name) < 20:
+        return work_by_id(session, int(id_or_name))
+    titles = {work: fold(work.title) for work in session.scalars(select(Work).order_by(Work.id))}
+    words = fold(id_or_name).split()
+    found = [work for work, title in titles.items() if title == " ".join(words)]
+    found = found or [work for work, title in titles.items() if words and all(word in title for word in words)]
+    if not found:
+        of_tracks = select(Recording.work_id).where(
+            Recording.track_id.in_([t.id for t in tracks_named(session, id_or_name)])
+        )
+        found = list(session.scalars(select(Work).where(Work.id.in_(of_tracks))))
+    if not found:
+        raise NotFoundError(f"No work is called {id_or_name}. `sabi works` lists them.")
+    return _the_one(id_or_name, {work: work.title for work in found})
+
+
+def _the_one(typed: str, named: dict[Row, str]) -> Row:
+    if len(named) == 1:
+        return next(iter(named))
+    lines = [f"{row.id:>6}  {name}" for row, name in named.items()][:_MOST_LISTED] + ["   …"] * (
+        len(named) > _MOST_LISTED
+    )
+    raise SabiError("\n".join([f"Several fit “{typed}”. Give an id, or more of the name:", *lines]))
 
 
 def stored_spellings(session: Session, typed: Path) -> list[str]:

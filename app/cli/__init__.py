@@ -16,7 +16,7 @@ import click
 
 COMMANDS = (
     *("index", "serve", "search", "similar", "show", "export", "status", "copies", "correct", "prune"),
-    *("transfer", "demo"),
+    *("transfer", "demo", "completion"),
     *("works", "compare", "theme", "hear", "link", "unlink", "rename", "attach"),
 )
 _INTERRUPTED = 130

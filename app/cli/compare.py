@@ -20,7 +20,7 @@ from models.catalogue import open_catalogue
 def command(work_id: int, best: int, as_json: bool) -> None:
     """Show how the performances of a work differ.
 
-    WORK is an id, as `works` prints it.
+    WORK is an id, as `works` prints it, or some words of its title.
     """
     with open_catalogue().reading() as session:
         work = comparison_document(load_work(session, work_id), best)

@@ -2,6 +2,7 @@
 
 import click
 
+from app.cli.completion import track_names
 from app.cli.output import plain
 from app.cli.wildcards import expand_paths
 from app.corrections import apply_typed
@@ -11,7 +12,7 @@ from models.catalogue import open_catalogue
 
 
 @click.command("correct")
-@click.argument("track", callback=expand_paths)
+@click.argument("track", callback=expand_paths, shell_complete=track_names)
 @click.option("--tempo", metavar="BPM", help="Such as 92, half or double.")
 @click.option("--key", metavar="KEY", help="Such as Am, 'F# major' or 8A.")
 @click.option("--refrain", metavar="TIMES", help="Such as 0:48-1:12,2:01-2:25, or none.")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from app.cli.completion import track_names
 from app.cli.output import plain
 from app.cli.wildcards import expand_paths
 from app.cli.work_options import best_option, parse_passage
@@ -17,7 +18,7 @@ from models.tables import Recording
 
 
 @click.command("hear")
-@click.argument("track", callback=expand_paths)
+@click.argument("track", callback=expand_paths, shell_complete=track_names)
 @click.argument("passage")
 @click.argument("output", type=click.Path(path_type=Path), callback=expand_paths)
 @click.option(

@@ -2,6 +2,7 @@
 
 import click
 
+from app.cli.completion import track_names
 from app.cli.output import plain
 from app.cli.wildcards import expand_paths
 from app.cli.work_options import compare_now
@@ -11,7 +12,9 @@ from models.catalogue import open_catalogue
 
 
 @click.command("link")
-@click.argument("tracks", metavar="TRACK...", nargs=-1, required=True, callback=expand_paths)
+@click.argument(
+    "tracks", metavar="TRACK...", nargs=-1, required=True, callback=expand_paths, shell_complete=track_names
+)
 def command(tracks: tuple[str, ...]) -> None:
     """Say that tracks are recordings of one work.
 

@@ -10,7 +10,6 @@ from app.cli.output import counted, json_option, plain, print_json
 from app.cli.wildcards import expand_paths
 from app.search import search
 from app.search.fields import FIELDS, ORDERS
-from app.search.language.notation import as_chord_query
 from app.search.playlist import m3u
 from app.timecodes import clock
 from models.catalogue import open_catalogue
@@ -19,8 +18,11 @@ from models.schema.sound import MOODS
 
 _MOST_PLACES_SHOWN = 6
 _EXAMPLES = {
+    "calm piano jazz, no vocals": "plain phrases, in English or Japanese",
+    "about 120 bpm in A minor": "each answer starts with what they were taken for",
     "bright, up-tempo": f"moods: {', '.join(MOODS)}",
     "calm -artist:enya": '- or "not" excludes',
+    "(jazz or blues) slow": "alternatives and brackets",
     """bjork '"bright eyes"'""": "text in tags and file names",
 } | {field.example: field.help for field in FIELDS.values()}
 # click leaves a paragraph as it is after a backspace.
@@ -53,7 +55,7 @@ def command(
     as_json: bool,
     playlist: Path | None,
 ) -> None:
-    """Find tracks by mood, chords, tags or sound.
+    """Find tracks by name, mood, sound, tempo, key or chords.
 
     A track must match every term. With no QUERY, list the library.
     """
@@ -70,29 +72,34 @@ def command(
         print_json(document)
     else:
         print_results(document)
-        if meant := as_chord_query(text):
-            click.echo(f"To find these as chords: {plain(meant)}")
 
 
 def print_results(document: dict[str, Any]) -> None:
     if document["understood"]:
-        click.echo(plain(" · ".join(document["understood"])) + "\n")
+        click.echo(plain(document["canonical"] or " · ".join(document["understood"])))
+        click.echo("".join(f"{plain(note)}\n" for note in document["notes"]))
     for result in document["results"]:
         name = click.style(plain(result["title"]), bold=True)
         artist = f" — {plain(result['artist'])}" if result["artist"] else ""
         click.echo(f"{result['id']:>6}  {name}{artist}  {clock(result['duration_s'])}")
-        reasons = list(result["why"])
+        reasons = ["weak match"] * result["weak"] + result["why"]
         if starts := [clock(match["start_s"]) for match in result["matches"]]:
             more = " …" if len(starts) > _MOST_PLACES_SHOWN else ""
             reasons.append(f"at {', '.join(starts[:_MOST_PLACES_SHOWN])}{more}")
         if reasons:
             click.secho(f"{'':8}{plain(' · '.join(reasons))}", dim=True)
     shown, total = len(document["results"]), document["total"]
-    if not total:
-        click.echo("No track matches." if document["understood"] else "No tracks are present. See `sabi status`.")
+    if blank := document["blank"]:
+        click.echo(plain(blank["reason"]))
+        if (nearest := blank["nearest"]) and nearest["query"]:
+            click.echo(f"Try {plain(nearest['query'])} ({counted(nearest['total'], 'track')}).")
+        elif nearest:
+            click.echo("With no query, `sabi search` lists the library.")
     else:
         count = counted(total, "track")
         click.echo(f"\n{count}." if shown == total else f"\n{shown} of {count}; --limit shows more.")
+    for other in document["other_readings"]:
+        click.echo(f"Or just: {plain(other)}")
 
 
 def _requote(argument: str) -> str:

@@ -6,6 +6,7 @@ import click
 from rich.table import Table
 
 from app.chord_sheets.reading import chord_names, spoken_key
+from app.cli.completion import track_names
 from app.cli.output import console, json_option, plain, print_json
 from app.cli.wildcards import expand_paths
 from app.documents import Document
@@ -18,12 +19,12 @@ _CHORDS_PER_SECTION = 16
 
 
 @click.command("show")
-@click.argument("track", callback=expand_paths)
+@click.argument("track", callback=expand_paths, shell_complete=track_names)
 @json_option
 def command(track: str, as_json: bool) -> None:
     """Show what Sabi heard in one track.
 
-    TRACK is an id, as `search` prints it, or the path of an indexed file.
+    TRACK is an id, as `search` prints it, the path of an indexed file, or some words of its name.
     """
     with open_catalogue().reading() as session:
         document = track_document(session, find_track(session, track))

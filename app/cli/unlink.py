@@ -2,6 +2,7 @@
 
 import click
 
+from app.cli.completion import track_names
 from app.cli.wildcards import expand_paths
 from app.cli.work_options import compare_now
 from app.lookup import find_track
@@ -10,7 +11,7 @@ from models.catalogue import open_catalogue
 
 
 @click.command("unlink")
-@click.argument("track", callback=expand_paths)
+@click.argument("track", callback=expand_paths, shell_complete=track_names)
 def command(track: str) -> None:
     """Take a track out of its work.
 

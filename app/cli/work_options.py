@@ -5,14 +5,22 @@ from contextlib import closing
 
 import click
 
+from app.cli.completion import work_names
 from app.comparison.loading import DEFAULT_BEST, LARGEST_BEST
+from app.lookup import find_work
 from app.timecodes import parse_clock
 from indexer.analysis.values.results import Span
 from indexer.analysis.values.score import Score
-from models.catalogue import Catalogue
+from models.catalogue import Catalogue, open_catalogue
 from models.errors import SabiError
 
-work_argument = click.argument("work_id", metavar="WORK", type=int)
+
+def _work_id(_context: click.Context, _parameter: click.Parameter, typed: str) -> int:
+    with open_catalogue().reading() as session:
+        return find_work(session, typed).id
+
+
+work_argument = click.argument("work_id", metavar="WORK", callback=_work_id, shell_complete=work_names)
 best_option = click.option(
     "--best",
     metavar="N",

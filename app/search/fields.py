@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from app.search.field_types.base import Filter
 from app.search.field_types.music import ChordsField, KeyField, LikeField
-from app.search.field_types.number import NumberField, YearField
-from app.search.field_types.text import ANYWHERE, TextField, WholeTag
+from app.search.field_types.number import LengthField, MeterField, NumberField, YearField
+from app.search.field_types.text import ANYWHERE, NameField, TextField, WholeTag
 from app.search.field_types.word import WordField
 from app.search.language.notation import hold_to_typed_key
-from app.search.language.query import Tagged, Term
+from app.search.language.query import AnyOf, Chords, Tagged, Term, leaves
 from app.search.language.syntax import Field, Option
 from app.search.language.words import moods_in
 from app.search.ordering import LIBRARY_ORDERS, NAME_ORDERS
@@ -26,6 +26,7 @@ _FIELDS: tuple[Field, ...] = (
     TextField("title", help="text in the title", example="title:yesterday"),
     TextField("composer", help="text in the composer", example="composer:bach"),
     TextField("genre", help="text in the genre", example="genre:jazz"),
+    NameField("name", help="a whole title, artist or album; these tracks come first", example='name:"Slow Ferry"'),
     YearField(
         "year",
         tracks.c.year,
@@ -56,6 +57,10 @@ _FIELDS: tuple[Field, ...] = (
         help="loudness in LUFS",
         example="loudness:-14..-9",
     ),
+    LengthField(
+        "length", tracks.c.duration_s, tolerance=15, aliases=("duration",), help="a length", example="length:2:00..3:30"
+    ),
+    MeterField("meter", tracks.c.beats_per_bar, aliases=("metre",), help="beats to the bar", example="meter:3"),
     KeyField("key", tracks.c.key_tonic, tracks.c.key_mode, help="a key", example="key:Am"),
     WordField("mood", sound.mood_scores, sound.MOOD_COLUMNS, moods_in, help="a mood", example="mood:calm"),
     WordField(
@@ -106,4 +111,24 @@ def filter_of(term: Term) -> Filter:
 
 
 def describe(term: Term) -> str:
+    if isinstance(term, AnyOf):
+        either = " or ".join(" and ".join(map(describe, terms)) for terms in term.alternatives)
+        return f"not ({either})" if term.negated else either
     return filter_of(term).describe(term)
+
+
+def written(*terms: Term) -> str:
+    """The canonical query: terms in the formal syntax, which parses to them again."""
+    chords = [term for term in leaves(terms) if isinstance(term, Chords)]
+    return " ".join(filter(None, (_written(term, apart=len(chords) > 1) for term in terms)))
+
+
+def _written(term: Term, *, apart: bool) -> str:
+    """`apart` keeps the options of one progression from reaching another."""
+    if isinstance(term, AnyOf):
+        parts = [[_written(one, apart=True) for one in terms] for terms in term.alternatives]
+        text = " or ".join(f"({' '.join(one)})" if len(one) > 1 < len(parts) else " ".join(one) for one in parts)
+    else:
+        text = filter_of(term).written(term)
+    is_grouped = isinstance(term, AnyOf) or (apart and isinstance(term, Chords) and not text.endswith('"'))
+    return "-" * term.negated + (f"({text})" if is_grouped else text)

@@ -15,7 +15,7 @@ from sqlalchemy import Connection
 
 from app.search.field_types.base import Condition
 from app.search.fields import filter_of
-from app.search.language.query import FULL_SCORE, Term
+from app.search.language.query import FULL_SCORE, AnyOf, Named, Term
 from app.search.packed import numbers, pairs
 from app.search.presence import presence
 
@@ -31,13 +31,34 @@ class Hits:
         return type(self)(self.track_ids[kept], self.originals[kept], self.scores[kept])
 
 
-def matching_tracks(connection: Connection, terms: Sequence[Term]) -> Hits:
-    """The tracks that are present and pass every term but `Like`, with the mean of their terms' scores."""
-    library = presence(connection)
-    passing, totals = library.is_present.copy(), np.zeros(len(library.is_present), np.int64)
-    count = sum(filter_of(term).gives_score(term) for term in terms)
-    for found, is_required in _conditions(terms):
-        best = np.full(len(passing), -1)
+Masks = dict[tuple[Term, ...], NDArray[np.bool_]]
+"""By track id, which tracks passed each alternative of an `or`."""
+
+
+def matching_tracks(connection: Connection, terms: Sequence[Term], masks: Masks | None = None) -> Hits:
+    """The tracks that are present and pass every term but `Like`, with the mean of their terms' scores.
+
+    A track that is `Named` scores 2, which puts it first.
+    """
+    library, masks = presence(connection), {} if masks is None else masks
+    passing, totals, count = _matching(connection, terms, len(library.is_present), masks)
+    track_ids = np.flatnonzero(passing & library.is_present)
+    scores = (totals[track_ids] / (FULL_SCORE * count)).round(6) if count else np.ones(len(track_ids))
+    for alternative, mask in masks.items():
+        if isinstance(alternative[0], Named) and not alternative[0].negated:
+            scores[mask[track_ids]] = 2
+    return Hits(track_ids, library.originals[track_ids], scores)
+
+
+def _matching(
+    connection: Connection, terms: Sequence[Term], size: int, masks: Masks
+) -> tuple[NDArray[np.bool_], NDArray[np.int64], int]:
+    """By track id: whether it passes, and the sum of its scores. Then how many scores there are."""
+    passing, totals = np.ones(size, bool), np.zeros(size, np.int64)
+    plain = [term for term in terms if not isinstance(term, AnyOf)]
+    count = sum(filter_of(term).weight(term) for term in plain)
+    for found, is_required in _conditions(plain):
+        best = np.full(size, -1)
         if len(found.selected_columns) > 1:
             np.maximum.at(best, *pairs(connection, found, count * FULL_SCORE + 1))
             totals += best.clip(0)
@@ -45,9 +66,15 @@ def matching_tracks(connection: Connection, terms: Sequence[Term]) -> Hits:
             best[numbers(connection, found)] = 0
         if is_required is not None:
             passing &= (best >= 0) == is_required
-    track_ids = np.flatnonzero(passing)
-    scores = (totals[track_ids] / (FULL_SCORE * count)).round(6) if count else np.ones(len(track_ids))
-    return Hits(track_ids, library.originals[track_ids], scores)
+    for choice in (term for term in terms if isinstance(term, AnyOf)):
+        best = np.full(size, -1)
+        for alternative in choice.alternatives:
+            masks[alternative], own, own_count = _matching(connection, alternative, size, masks)
+            best = np.maximum(best, np.where(masks[alternative], own // own_count if own_count else FULL_SCORE, -1))
+        passing &= (best >= 0) != choice.negated
+        if not choice.negated:
+            totals, count = totals + best.clip(0), count + 1
+    return passing, totals, count
 
 
 def _conditions(terms: Sequence[Term]) -> Iterator[Condition]:

@@ -1,6 +1,7 @@
 """From every matching track to one page: likeness, folding copies, and the order."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,18 +23,12 @@ _TYPICAL_DISTANCE = 2.0
 
 def by_likeness(catalogue: Catalogue, connection: Connection, hits: Hits, like: Like) -> Hits:
     """Score `hits` by their nearness to a track, leaving out that track and its copies."""
-    asked = select(tracks.c.id, tracks.c.copy_of).where(tracks.c.id == like.track_id)
-    seed = connection.execute(asked).first() if 0 < like.track_id <= LARGEST_ID else None
-    if seed is None:
-        raise NotFoundError(f"There is no track {like.track_id}.")
     spaces = SPACES if like.by == "both" else (like.by,)
-    vectors = connection.execute(
-        select(sound_vectors.c.space, sound_vectors.c.vector).where(
-            sound_vectors.c.track_id == seed.id, sound_vectors.c.space.in_(spaces)
-        )
-    ).all()
+    recording, own = (0, like.outside[1]) if like.outside else _seed(connection, like.track_id)
+    vectors = [(space, own[space]) for space in spaces if own.get(space) is not None]
     if not vectors:
-        raise QueryError(f"Track {seed.id} has no {' or '.join(spaces)} to compare: it is silent or not yet analysed.")
+        cause = "it is silent or not yet analysed"
+        raise QueryError(f"{like.name[0].upper()}{like.name[1:]} has no {' or '.join(spaces)} to compare: {cause}.")
     total, compared = np.zeros(len(hits.track_ids)), np.zeros(len(hits.track_ids), bool)
     for space, vector in vectors:
         track_ids, distances = squared_distances(catalogue, connection, space, vector)
@@ -43,7 +38,17 @@ def by_likeness(catalogue: Catalogue, connection: Connection, hits: Hits, like: 
         compared |= ~np.isnan(found)
         total += np.nan_to_num(found, nan=_TYPICAL_DISTANCE)
     scored = replace(hits, scores=1 / (1 + total / len(vectors)))
-    return scored.only(compared & (_recordings(hits) != (seed.copy_of or seed.id)))
+    return scored.only(compared & (_recordings(hits) != recording))
+
+
+def _seed(connection: Connection, track_id: int) -> tuple[int, dict[str, Any]]:
+    """The track's best copy, and its vectors."""
+    asked = select(tracks.c.id, tracks.c.copy_of).where(tracks.c.id == track_id)
+    seed = connection.execute(asked).first() if 0 < track_id <= LARGEST_ID else None
+    if seed is None:
+        raise NotFoundError(f"There is no track {track_id}.")
+    vectors = select(sound_vectors.c.space, sound_vectors.c.vector).where(sound_vectors.c.track_id == track_id)
+    return seed.copy_of or seed.id, dict(connection.execute(vectors).all())
 
 
 def fold_copies(hits: Hits) -> Hits:

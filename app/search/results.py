@@ -1,17 +1,19 @@
 """Runs a query and writes its document, with the reasons why each track matched."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import Column, Connection, select
 
+from app.search.blanks import explain_blank
 from app.search.chords.progressions import Place, places_in
 from app.search.field_types.base import Values
-from app.search.fields import FIELDS, ORDERS, SIMILARITIES, describe, filter_of
-from app.search.filters import matching_tracks
-from app.search.language.parse import parse
-from app.search.language.query import Chords, Like, QueryError, Tagged, Term
+from app.search.fields import ORDERS, SIMILARITIES, describe, filter_of, written
+from app.search.filters import Hits, Masks, matching_tracks
+from app.search.language.query import AnyOf, Chords, Like, QueryError, Tagged, Term
 from app.search.ranking import by_likeness, fold_copies, page_of
+from app.search.reader import Reading
+from app.search.readings import best_reading
 from models.catalogue import Catalogue
 from models.schema.base import track_id_in
 from models.schema.library import tracks
@@ -30,46 +32,111 @@ def search(
     within: Sequence[Term] = (),
 ) -> dict[str, Any]:
     """One page of the tracks that match `text`, best first. An empty query lists the library."""
-    return _run(catalogue, (*parse(text, FIELDS), *within), limit, offset, sort)
+    _check(limit, offset, sort)
+    with catalogue.snapshot() as connection:
+        return _document(catalogue, connection, best_reading(connection, text, within), within, limit, offset, sort)
 
 
 def similar(catalogue: Catalogue, track_id: int, *, by: str = "both", limit: int = 20) -> dict[str, Any]:
     """The tracks that sound most like one track, in texture, rhythm or both."""
-    if by not in SIMILARITIES:
-        raise QueryError("Tracks can be compared by texture, rhythm or both.")
-    return _run(catalogue, [Like(track_id, by)], limit, 0, None)
+    return similar_to(catalogue, Like(track_id, by), limit)
 
 
-def _run(catalogue: Catalogue, terms: Sequence[Term], limit: int, offset: int, sort: str | None) -> dict[str, Any]:
+def similar_to(catalogue: Catalogue, like: Like, limit: int) -> dict[str, Any]:
+    if like.by not in SIMILARITIES:
+        raise QueryError(f"Tracks can be compared by {', '.join(SIMILARITIES[:-1])} or both.")
+    _check(limit, 0, None)
+    with catalogue.snapshot() as connection:
+        reading = Reading((like,), matching_tracks(connection, ()), {})
+        return _document(catalogue, connection, reading, (), limit, 0, None)
+
+
+def ranked_hits(catalogue: Catalogue, connection: Connection, reading: Reading) -> Hits:
+    hits = reading.hits
+    for term in reading.terms:
+        if isinstance(term, Like):
+            hits = by_likeness(catalogue, connection, hits, term)
+    return fold_copies(hits)
+
+
+def _check(limit: int, offset: int, sort: str | None) -> None:
     if not 1 <= limit <= LARGEST_LIMIT:
         raise QueryError(f"The limit must be from 1 to {LARGEST_LIMIT}.")
     if offset < 0:
         raise QueryError("The offset cannot be negative.")
     if sort and sort not in ORDERS:
         raise QueryError(f"Results can be sorted by: {', '.join(ORDERS)}.")
-    with catalogue.snapshot() as connection:
-        hits = matching_tracks(connection, terms)
-        for term in terms:
-            if isinstance(term, Like):
-                hits = by_likeness(catalogue, connection, hits, term)
-        hits = fold_copies(hits)
-        page = dict(page_of(connection, hits, offset, limit, ORDERS[sort] if sort else None))
-        results = {
-            track.id: _result(track, page[track.id])
-            for track in connection.execute(_SHOWN.where(tracks.c.id.in_(page)))
-        }
-        for term in terms:
-            _explain(connection, term, results, page)
+
+
+def _document(
+    catalogue: Catalogue,
+    connection: Connection,
+    reading: Reading,
+    within: Sequence[Term],
+    limit: int,
+    offset: int,
+    sort: str | None,
+) -> dict[str, Any]:
+    hits = ranked_hits(catalogue, connection, reading)
+    page = dict(page_of(connection, hits, offset, limit, ORDERS[sort] if sort else None))
+    results = plain_results(connection, page)
+    _explain_all(connection, reading.terms, results, page, reading.masks)
+    listed = [results[track_id] for track_id in page if track_id in results]
+    return answer(connection, reading, within, len(hits.track_ids), listed)
+
+
+def answer(
+    connection: Connection, reading: Reading, within: Sequence[Term], total: int, results: list[dict[str, Any]]
+) -> dict[str, Any]:
+    terms = (*reading.terms, *within)
+    notes = [f"Took “{typed}” for “{meant}”." for typed, meant in reading.slips.items()]
+    notes += [f"Left out “{word}”, with which nothing is found." for word in reading.ignored]
+    if results and all(result["weak"] for result in results):
+        notes.append("These are weak matches: each only just passes.")
     return {
-        "total": len(hits.track_ids),
+        "total": total,
         "understood": [describe(term) for term in terms],
-        "results": [results[track_id] for track_id in page if track_id in results],
+        "canonical": written(*reading.terms),
+        "terms": [
+            {"term": written(term), "without": written(*(other for other in reading.terms if other is not term))}
+            for term in reading.terms
+        ],
+        "corrected": [{"typed": typed, "meant": meant} for typed, meant in reading.slips.items()],
+        "other_readings": [written(*other) for other in reading.others],
+        "notes": notes,
+        "blank": None if total else explain_blank(connection, terms),
+        "results": results,
     }
+
+
+def plain_results(connection: Connection, scores: Mapping[int, float]) -> dict[int, dict[str, Any]]:
+    return {row.id: _result(row, scores[row.id]) for row in connection.execute(_SHOWN.where(tracks.c.id.in_(scores)))}
+
+
+def _explain_all(
+    connection: Connection,
+    terms: Sequence[Term],
+    results: dict[int, dict[str, Any]],
+    scores: dict[int, float],
+    masks: Masks,
+) -> None:
+    for term in terms:
+        if not isinstance(term, AnyOf):
+            _explain(connection, term, results, scores)
+        elif term.negated:
+            for result in results.values():
+                result["why"].append(describe(term))
+        else:
+            # Each track is explained by the first alternative that it passed.
+            left = dict(results)
+            for alternative in term.alternatives:
+                if passed := {track_id: left.pop(track_id) for track_id in list(left) if masks[alternative][track_id]}:
+                    _explain_all(connection, alternative, passed, scores, masks)
 
 
 def _result(track: Values, score: float) -> dict[str, Any]:
     times = {"duration_s": round(track.duration_s, 3), "offset_s": round(track.offset_s, 3)}
-    return track._asdict() | times | {"score": round(score, 4), "matches": [], "why": []}
+    return track._asdict() | times | {"score": round(min(score, 1.0), 4), "matches": [], "why": [], "weak": False}
 
 
 def _explain(connection: Connection, term: Term, results: dict[int, dict[str, Any]], scores: dict[int, float]) -> None:
@@ -82,7 +149,7 @@ def _explain(connection: Connection, term: Term, results: dict[int, dict[str, An
             result["matches"] = [{"start_s": start_s, "end_s": end_s} for start_s, end_s in sorted(spans)]
             result["why"].append(_chord_reason(term, places))
     elif isinstance(term, Like):
-        alike = f"{'sounds' if term.by == 'both' else term.by} like track {term.track_id}"
+        alike = f"{'sounds' if term.by == 'both' else term.by} like {term.name}"
         for track_id, result in results.items():
             result["why"].append(f"{alike} ({scores[track_id]:.2f})")
     elif not isinstance(term, Tagged):
@@ -90,6 +157,7 @@ def _explain(connection: Connection, term: Term, results: dict[int, dict[str, An
         values = _values(connection, field.shown, results)
         for track_id, result in results.items():
             result["why"].append(field.reason(term, values.get(track_id)))
+            result["weak"] |= field.is_weak(term, values.get(track_id))
 
 
 def _values(connection: Connection, columns: Sequence[Column[Any]], track_ids: Collection[int]) -> dict[int, Values]:

@@ -84,7 +84,7 @@ def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTra
                     sounds.get(track.id, []),
                     *form,
                     [Span(**match) for match in result["matches"]],
-                    result["why"],
+                    ["weak match"] * result.get("weak", False) + result["why"],
                     loudnesses.get(track.id),
                 )
             )

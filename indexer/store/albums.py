@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from indexer.store.album_groups import FiledTrack, album_facts, filed_tracks, split_by_artist
 from indexer.store.artists import credit_tracks, recount_artists
+from indexer.store.name_words import note_words
 from models.bulk import insert_rows
 from models.schema.albums import album_tracks, albums, credits, unfiled_tracks
 from models.schema.library import tracks
@@ -64,6 +65,7 @@ def _file(session: Session, track_ids: Sequence[int]) -> None:
     for ids in _in_batches([member.id for member in members]):
         connection.execute(delete(album_tracks).where(album_tracks.c.track_id.in_(ids)))
     insert_rows(session, album_tracks, rows)
+    note_words(session, track_ids)
     connection.execute(delete(unfiled_tracks).where(unfiled_tracks.c.track_id.in_(track_ids)))
     _recount(connection, {*album_ids.values(), *(member.album_id for member in members if member.album_id)})
     recount_artists(connection, set(artist_ids.values()))

@@ -50,5 +50,8 @@ credits = clustered(
     Index("ix_credits_by_artist", "artist_id", "track_id"),
 )
 
+# The words of all titles, artists and albums that there have been, by which a slip in a query is corrected.
+name_words = clustered("name_words", key("length"), key("word", Text))
+
 # Tracks that have changed since the tables above were brought up to date.
 unfiled_tracks = table("unfiled_tracks", track_key())

@@ -1,10 +1,10 @@
 """What every field that finds tracks has to say."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Column, Row, Select
+from sqlalchemy import Column, Connection, Row, Select
 
 from app.search.language.syntax import Field
 from app.search.ordering import Order
@@ -22,6 +22,18 @@ class Filter(Field):
         """The term in words, for `understood`."""
         raise NotImplementedError
 
+    def written(self, term: Any) -> str:
+        """The term in the formal syntax, ignoring any `not`."""
+        raise NotImplementedError
+
+    def widened(self, connection: Connection, term: Any) -> Iterable[Any]:
+        """Looser terms, the nearest first, for when this one leaves nothing."""
+        return ()
+
+    def is_weak(self, term: Any, values: Values | None) -> bool:
+        """Whether a track only just passed."""
+        return False
+
     def passing(self, term: Any) -> Found:
         """The tracks for which the term holds, ignoring any `not`."""
         raise NotImplementedError
@@ -36,8 +48,9 @@ class Filter(Field):
     def scan(self) -> str:
         return self.name
 
-    def gives_score(self, term: Any) -> bool:
-        return False
+    def weight(self, term: Any) -> int:
+        """How many times the term counts in a track's score."""
+        return 0
 
     @property
     def shown(self) -> Sequence[Column[Any]]:
@@ -55,3 +68,7 @@ class Filter(Field):
 
 def negation(term: Any) -> str:
     return "not " if term.negated else ""
+
+
+def quoted(text: str) -> str:
+    return f"'{text}'" if '"' in text else f'"{text}"'

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from sqlalchemy import Column, Connection, select, true
@@ -28,6 +28,16 @@ class KeyField(Filter):
 
     def describe(self, term: InKey) -> str:
         return f"{self.name}: {negation(term)}{term.mode if term.tonic is None else Key(term.tonic, term.mode).spoken}"
+
+    def written(self, term: InKey) -> str:
+        note = None if term.tonic is None else Key(term.tonic, term.mode).spell(term.tonic)
+        return f"{self.name}:{term.mode if note is None else note + 'm' * (term.mode == 'minor')}"
+
+    def widened(self, connection: Connection, term: InKey) -> Iterable[InKey]:
+        if term.tonic is not None:
+            is_minor = term.mode == "minor"
+            yield replace(term, tonic=(term.tonic + (3 if is_minor else 9)) % 12, mode="major" if is_minor else "minor")
+            yield replace(term, tonic=None)
 
     def passing(self, term: InKey) -> Found:
         tonic = true() if term.tonic is None else self.tonic == term.tonic
@@ -57,10 +67,18 @@ class ChordsField(Filter):
         key = "the song's key" if term.by_degree else "any key" if len(term.readings) > 1 else "the typed key"
         return f"chords: {negation(term)}{term.typed} in {key}{f', inside the {term.part}' if term.part else ''}"
 
+    def written(self, term: Chords) -> str:
+        options = [f"in:{term.part}"] * bool(term.part) + ["transpose:no"] * (len(term.readings) == 1)
+        return " ".join([f'chords:"{term.typed}"', *options])
+
+    def widened(self, connection: Connection, term: Chords) -> Iterable[Chords]:
+        words = term.typed.split()
+        return (read_chords(" ".join(words[:count])) for count in range(len(words), 1, -1) if {*words[:count]} != {"*"})
+
     def passing(self, term: Chords) -> Found:
         return tracks_playing(term)
 
-    def gives_score(self, term: Chords) -> bool:
+    def weight(self, term: Chords) -> int:
         return not term.negated
 
 
@@ -76,7 +94,10 @@ class LikeField(Filter):
         return [Like(int(value))]
 
     def describe(self, term: Like) -> str:
-        return f"sounds like track {term.track_id} in {'texture and rhythm' if term.by == 'both' else term.by}"
+        return f"sounds like {term.name} in {'texture and rhythm' if term.by == 'both' else term.by}"
+
+    def written(self, term: Like) -> str:
+        return "" if term.outside else f"like:{term.track_id}" + f" by:{term.by}" * (term.by != "both")
 
     def conditions(self, terms: Sequence[Like]) -> Iterator[Condition]:
         return iter(())

@@ -1,11 +1,11 @@
 """Fields that take a number or a range."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, or_, select, true
+from sqlalchemy import Column, ColumnElement, Connection, func, or_, select, true
 
 from app.search.field_types.base import Filter, Found, Values, negation
 from app.search.language.notation import NotationError
@@ -45,12 +45,34 @@ class NumberField(Filter):
         low, high = (None if end is None else self._rounded(end) for end in ends)
         if low is not None and high is not None and low > high:
             raise NotationError("This range ends before it starts.")
+        if not self.is_signed:
+            low, high = (None if end is None else max(end, 0) for end in (low, high))
         return [Range(self.name, low, high)]
 
     def describe(self, term: Range) -> str:
-        low, high = (None if end is None else f"{end:g}" for end in (term.low, term.high))
+        low, high = (None if end is None else self._number(end) for end in (term.low, term.high))
         bounds = f"up to {high}" if low is None else f"from {low}" if high is None else f"{low} to {high}"
         return f"{self.label or self.name}: {negation(term)}{low if low == high else bounds} {self.unit}".rstrip()
+
+    def written(self, term: Range) -> str:
+        low, high = ("" if end is None else self._number(end) for end in (term.low, term.high))
+        if term.low is not None and term.high is not None and abs(term.high - term.low - 2 * self.tolerance) < 1e-9:
+            middle = self._number(term.low + self.tolerance)
+            if self.read(middle) == [replace(term, negated=False)]:
+                return f"{self.name}:{middle}"
+        return f"{self.name}:{low}..{high}"
+
+    def widened(self, connection: Connection, term: Range) -> Iterable[Range]:
+        """To take in the nearest value that the library has."""
+        below = term.low is not None and connection.scalar(select(func.max(self.column)).where(self.column < term.low))
+        above = term.high is not None and connection.scalar(
+            select(func.min(self.column)).where(self.column > term.high)
+        )
+        steps = [(term.low - below, replace(term, low=self._rounded(below)))] if below and term.low is not None else []
+        steps += (
+            [(above - term.high, replace(term, high=self._rounded(above)))] if above and term.high is not None else []
+        )
+        return [wider for _, wider in sorted(steps, key=lambda step: step[0])]
 
     def passing(self, term: Range) -> Found:
         return select(track_id_in(self.column.table)).where(or_(*(self._holds(term, one) for one in self.shown)))
@@ -80,6 +102,9 @@ class NumberField(Filter):
         both = zip(self.sorts, (falling, rising), strict=True)
         return {name: Order(name.capitalize(), columns, known, table) for name, columns in both}
 
+    def _number(self, value: float) -> str:
+        return f"{value:.{self.decimals}f}".removesuffix(".0")
+
     def _rounded(self, value: float) -> float:
         return round(value, self.decimals or None)
 
@@ -103,3 +128,32 @@ class YearField(NumberField):
             first = int((decade[1] or ("20" if int(decade[2]) < 30 else "19")) + decade[2])
             return [Range(self.name, first, first + 9)]
         return super().read(value)
+
+
+class LengthField(NumberField):
+    """In seconds, written as `3:30`. A number alone is minutes, unless `s` follows."""
+
+    def read(self, value: str) -> list[Term]:
+        def seconds(found: re.Match[str]) -> str:
+            parts = [float(part) for part in found[1].split(":")]
+            unit_s = 1 if len(parts) > 1 else {"s": 1, "h": 3600}.get((found[2] or "m")[0], 60)
+            return f"{min(sum(part * 60**place for place, part in enumerate(parts[::-1])) * unit_s, 99999):.0f}"
+
+        times = rf"([0-9]{{1,4}}(?::[0-5][0-9]){{1,2}}|{_NUMBER})(sec|s|min|m|h)?"
+        try:
+            return super().read(re.sub(times, seconds, value))
+        except NotationError:
+            raise NotationError(f"“{value}” is not a length, nor a range from a shorter to a longer.") from None
+
+    def reason(self, term: Range, values: Values | None) -> str:
+        return f"{self._number(values[0])} long" if values else self.describe(term)
+
+    def _number(self, value: float) -> str:
+        return f"{round(value) // 60}:{round(value) % 60:02}"
+
+
+class MeterField(NumberField):
+    """It takes time signatures too."""
+
+    def read(self, value: str) -> list[Term]:
+        return super().read({"3/4": "3", "3/8": "3", "6/8": "3", "4/4": "4", "2/4": "4", "2/2": "4"}.get(value, value))

@@ -7,8 +7,8 @@ from typing import Any
 
 from sqlalchemy import Column, ColumnElement, Connection, case, func, literal, or_, select, union
 
-from app.search.field_types.base import Condition, Filter, Found, Values
-from app.search.language.query import FULL_SCORE, Tagged, Term, Words
+from app.search.field_types.base import Condition, Filter, Found, Values, negation, quoted
+from app.search.language.query import FULL_SCORE, Named, Tagged, Term, Words
 from models.schema.albums import album_tracks, artists, credits
 from models.schema.library import track_texts, tracks
 from models.text import fold, name_key
@@ -32,6 +32,10 @@ class TextField(Filter):
         verb = "does not contain" if term.negated else "contains"
         return f"{'text' if term.field == ANYWHERE else term.field} {verb} “{term.text}”"
 
+    def written(self, term: Words) -> str:
+        is_plain = self.name != ANYWHERE and re.fullmatch(r"\w[\w-]*", term.text)
+        return f"{self.name}:" * (self.name != ANYWHERE) + (term.text if is_plain else quoted(term.text))
+
     def passing(self, term: Words) -> Found:
         if fold(term.text):
             return select(track_texts.c.track_id).where(_has_text(term))
@@ -51,7 +55,7 @@ class TextField(Filter):
     def scan(self) -> str:
         return track_texts.name
 
-    def gives_score(self, term: Words) -> bool:
+    def weight(self, term: Words) -> int:
         return not term.negated
 
     @property
@@ -69,11 +73,40 @@ class TextField(Filter):
 
 
 @dataclass(frozen=True, eq=False)
+class NameField(Filter):
+    def read(self, value: str) -> list[Term]:
+        return [Named(value)]
+
+    def describe(self, term: Named) -> str:
+        return f"{negation(term)}named “{term.text}”"
+
+    def written(self, term: Named) -> str:
+        return f"name:{quoted(term.text)}"
+
+    def passing(self, term: Named) -> Found:
+        text, texts = fold(term.text) or term.text, track_texts.c
+        tagged = [
+            select(texts.track_id).where(starts_with(texts[tag], text), texts[tag] == text)
+            for tag in ("title", "album", "artist")
+        ]
+        credited = select(credits.c.track_id).join(artists).where(artists.c.name_key == name_key(term.text))
+        return select(union(*tagged, credited).subquery().c[0])
+
+
+def starts_with(column: ColumnElement[str], text: str) -> ColumnElement[bool]:
+    """As a range, which an index serves."""
+    return (column >= text) & (column < text + "\U0010ffff")
+
+
+@dataclass(frozen=True, eq=False)
 class WholeTag(Filter):
     """Runs the `Tagged` terms of browsing."""
 
     def describe(self, term: Tagged) -> str:
         return f"{term.field}: {term.value}"
+
+    def written(self, term: Tagged) -> str:
+        return ""
 
     def passing(self, term: Tagged) -> Found:
         if term.field == "artist":

@@ -13,6 +13,7 @@ from app.search.language.syntax import words_starting
 from models.text import fold
 
 THRESHOLD = 0.5
+_CLEAR_MARGIN = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +32,24 @@ class WordField(Filter):
 
     def describe(self, term: Trait) -> str:
         word = f"{term.opposite} (the opposite of {term.name})" if term.opposite else term.name
-        return f"{self.name}: {negation(term)}{word}"
+        return f"{self.name}: {negation(term)}{'very ' * term.is_strong}{word}"
+
+    def written(self, term: Trait) -> str:
+        word = term.opposite or term.name
+        return "very " * term.is_strong + (word if self.synonyms(word) else f"{self.name}:{word}")
+
+    def is_weak(self, term: Trait, values: Values | None) -> bool:
+        if values is None or term.negated:
+            return False
+        margin = abs(getattr(values, self.columns[term.name]) - THRESHOLD)
+        return margin < (_CLEAR_MARGIN * 2.5 if term.is_strong else _CLEAR_MARGIN)
 
     def passing(self, term: Trait) -> Found:
         return select(self.table.c.track_id).where(self._holds(term))
 
     def conditions(self, terms: Sequence[Trait]) -> Iterator[Condition]:
         strengths = [1 - self._strength(term) if _wants_little(term) else self._strength(term) for term in terms]
+        strengths += [strength for strength, term in zip(strengths, terms, strict=True) if term.is_strong]
         # Scores are stored to four places. The small addition makes SQLite, which truncates, agree with PostgreSQL.
         scored = select(self.table.c.track_id, cast(sum(strengths[1:], strengths[0]) * FULL_SCORE + 0.01, Integer))
         if all(term.negated for term in terms):
@@ -47,8 +59,8 @@ class WordField(Filter):
         else:
             yield scored.where(*(~self._holds(term) if term.negated else self._holds(term) for term in terms)), True
 
-    def gives_score(self, term: Trait) -> bool:
-        return True
+    def weight(self, term: Trait) -> int:
+        return 1 + term.is_strong
 
     @property
     def shown(self) -> Sequence[Column[Any]]:

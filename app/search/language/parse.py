@@ -1,144 +1,131 @@
-"""Query text to terms."""
+"""Query text in the formal syntax to terms. `phrases` has turned plain phrases into it before."""
 
-import difflib
-import re
-import unicodedata
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from app.search.language.notation import NotationError
-from app.search.language.query import Like, ParseError, QueryError, Term, Words
-from app.search.language.syntax import Field, Fields, Option
+from app.search.language.query import AnyOf, Like, ParseError, QueryError, Term, Trait, Words, leaves
+from app.search.language.syntax import Fields, Option
+from app.search.language.tokens import Token, tokens_of
 from app.search.language.words import FILLER, moods_in
-from models.text import fold
 
-LONGEST_QUERY = 500
-MOST_TERMS = 24
-_PUNCTUATION = str.maketrans(dict.fromkeys("“”„‟«»「」『』", '"') | dict.fromkeys("‘’", "'") | {"−": "-"})
-_GAP = re.compile(r"[\s,、。;]*")
-_PREFIX = re.compile(r"(?P<minus>-(?=[^\s,、。;-]))?(?:(?P<field>[A-Za-z]+):)?")
-# A quote inside a word, as in 12", is a letter unless another quote follows.
-_WORD = re.compile(r'(?:[^\s,、。;"]|"(?![^"]*"))*')
-_QUOTED = re.compile(r'"([^"]*)"' + r"|'([^']+)'(?![^\s,、。;])")
-
-
-@dataclass(frozen=True)
-class _Token:
-    field: Field | None
-    value: str
-    quoted: bool
-    negated: bool
-    start: int
-    value_start: int
-    end: int
-
-    @property
-    def word(self) -> str | None:
-        """The folded text, if it may be a word of the language."""
-        return None if self.field or self.quoted else fold(self.value)
+MOST_TERMS = 32
+DEEPEST_BRACKETS = 8
+_NEGATIONS = ("not", "without", "except")
 
 
 def parse(text: str, fields: Fields) -> tuple[Term, ...]:
-    """The terms that a track must all satisfy."""
-    if len(text) > LONGEST_QUERY:
-        raise QueryError(f"A query can have at most {LONGEST_QUERY} characters; this one has {len(text)}.")
-    text = _normalise(text)
-    tokens = list(_tokens(text, fields))
-    terms: list[Term] = []
-    negation: _Token | None = None
-    for token in tokens:
-        if token.word in ("not", "without", "except") and not negation:
-            negation = token
-        elif token.word == "or" and terms and not isinstance(terms[-1], Words):
-            cause = "Terms always combine with AND; search for each alternative in turn."
-            raise ParseError(cause, text, token.start, token.end, "bright up-tempo")
-        elif token.negated or not (token.word in FILLER or (negation and token.word == "too")):
-            negated = token.negated or negation is not None
-            terms += (replace(term, negated=term.negated != negated) for term in _terms(text, token, negated))
-            negation = None
-            if sum(isinstance(term, Like) for term in terms) > 1:
-                cause = "A query can have only one like:."
-                raise ParseError(cause, text, token.start, token.end, fields["like"].example)
-    if negation:
-        raise ParseError("Say what to leave out.", text, negation.start, negation.end, "calm not bright")
-    for token in tokens:
-        if isinstance(token.field, Option):
-            terms = _apply_option(text, token, token.field, terms)
+    """The terms that a track must all satisfy. `text` is normalised."""
+    tokens = list(tokens_of(text, fields))
+    terms = _Parser(text, tokens, fields).sequence(0)
     if not terms:
         # Filler with nothing to fill is a name, like The The.
-        terms = [Words(token.value) for token in tokens if token.word in FILLER]
-    if len(terms) > MOST_TERMS:
+        terms = [Words(token.value) for token in tokens if token.word in (*FILLER, "or")]
+    terms = list(dict.fromkeys(terms))
+    if len(list(leaves(terms))) > MOST_TERMS:
         raise QueryError(f"A query can have at most {MOST_TERMS} terms. Put a long title in quotes.")
-    return tuple(dict.fromkeys(terms))
+    return tuple(terms)
 
 
-def without(text: str, term: Term, fields: Fields) -> str | None:
-    """The query with one of its terms cut out, or None if that term cannot be cut out alone."""
-    rest, text = tuple(other for other in parse(text, fields) if other != term), _normalise(text)
-    tokens = list(_tokens(text, fields))
-    # A term may own its neighbour too: the `not` before it, or the option after it.
-    for width in (1, 2, 3):
-        for first, last in zip(tokens, tokens[width - 1 :], strict=False):
-            shorter = f"{text[: first.start].rstrip(' ,、')} {text[last.end :].lstrip(' ,、')}".strip()
-            with suppress(QueryError):
-                if parse(shorter, fields) == rest:
-                    return shorter
-    return None if rest else ""
+class _Parser:
+    """`or` binds its neighbours, and `not` takes in all of an `or` that follows it."""
 
+    def __init__(self, text: str, tokens: list[Token], fields: Fields) -> None:
+        self._text, self._fields, self._has_like = text, fields, False
+        self._tokens = [token for token in tokens if token.negated or token.word not in FILLER - {"very"}][::-1]
 
-def _normalise(text: str) -> str:
-    text = unicodedata.normalize("NFKC", re.sub("[\0-\x1f\x7f-\x9f\ud800-\udfff]", " ", text)).translate(_PUNCTUATION)
-    return re.sub(r"(?i)\b(up|down) tempo\b(?=(?:[^\"]*\"[^\"]*\")*[^\"]*$)", r"\1-tempo", text)
+    def sequence(self, depth: int) -> list[Term]:
+        terms: list[Term] = []
+        options: list[Token] = []
+        while self._tokens and not self._closes():
+            terms += self._choice(depth, options)
+        for token in options:
+            assert isinstance(token.field, Option)
+            terms = _apply_option(self._text, token, token.field, terms)
+        return terms
 
+    def _closes(self) -> bool:
+        return self._tokens[-1].is_bracket and self._tokens[-1].value == ")"
 
-def _skip(pattern: re.Pattern[str], text: str, position: int) -> int:
-    found = pattern.match(text, position)
-    return found.end() if found else position
+    def _next_is(self, *words: str) -> bool:
+        return bool(self._tokens) and self._tokens[-1].word in words and not self._tokens[-1].negated
 
+    def _choice(self, depth: int, options: list[Token]) -> list[Term]:
+        first = self._tokens[-1]
+        if self._next_is(*_NEGATIONS):
+            self._tokens.pop()
+            while self._next_is("too", "very", *_NEGATIONS):
+                self._tokens.pop()
+            if not self._tokens or self._closes():
+                raise ParseError("Say what to leave out.", self._text, first.start, first.end, "calm not bright")
+            following = self._tokens[-1]
+            return self._negated(self._choice(depth, options), following, each=not following.is_bracket)
+        if self._next_is("or"):
+            self._tokens.pop()
+            return []
+        alternatives = [self._term(depth, options)]
+        while self._next_is("or"):
+            self._tokens.pop()
+            if self._tokens and not self._closes():
+                alternatives.append(
+                    self._choice(depth, options) if self._next_is(*_NEGATIONS) else self._term(depth, options)
+                )
+        distinct = tuple(dict.fromkeys(one for terms in alternatives if terms for one in _alternatives_in(terms)))
+        if len(distinct) < 2:
+            return list(distinct[0]) if distinct else []
+        if any(isinstance(term, Like) for terms in distinct for term in terms):
+            raise ParseError("“like:” cannot be an alternative.", self._text, first.start, first.end, "like:7 calm")
+        return [AnyOf(distinct)]
 
-def _tokens(text: str, fields: Fields) -> Iterator[_Token]:
-    end = 0
-    while (start := _skip(_GAP, text, end)) < len(text):
-        prefix = _PREFIX.match(text, start)
-        assert prefix
-        name, position = (prefix["field"] or "").lower(), prefix.end()
-        field = next((one for one in fields.values() if name == one.name or name in one.aliases), None)
-        if field:
-            position = _skip(_GAP, text, position)
-        elif name and text[position : position + 1].strip():
-            near = difflib.get_close_matches(name, fields, 1)
-            cause = f"There is no filter “{name}:”. Use {', '.join(fields)}; or put text with a colon in quotes."
-            raise ParseError(cause, text, start, position, fields[near[0]].example if near else '"Re:Zero"')
-        elif name:
-            position = prefix.start("field")
-        negated = bool(prefix["minus"])
-        if quoted := _QUOTED.match(text, position):
-            end = quoted.end()
-            yield _Token(field, quoted[1] or quoted[2] or "", True, negated, start, position + 1, end)
-        elif text.startswith('"', position):
-            example = field.example if field else '"bright eyes"'
-            raise ParseError("This quote is never closed.", text, position, len(text), example)
+    def _term(self, depth: int, options: list[Token]) -> list[Term]:
+        is_strong = False
+        while self._next_is("very"):
+            is_strong = bool(self._tokens.pop())
+        if not self._tokens or self._closes():
+            return []
+        if is_strong and self._next_is("or", *_NEGATIONS):
+            return []
+        token = self._tokens.pop()
+        if token.is_bracket:
+            if depth == DEEPEST_BRACKETS:
+                cause = f"Brackets can be nested {DEEPEST_BRACKETS} deep at most."
+                raise ParseError(cause, self._text, token.start, token.end, "calm (jazz or blues)")
+            terms = list(dict.fromkeys(self.sequence(depth + 1)))
+            self._tokens.pop()
         else:
-            end = _unquoted_end(text, field, position)
-            yield _Token(field, text[position:end], False, negated, start, position, end)
+            terms = _terms(self._text, token, token.negated)
+            options += [token] * isinstance(token.field, Option)
+            if any(isinstance(term, Like) for term in terms):
+                if self._has_like:
+                    cause = "A query can have only one like:."
+                    raise ParseError(cause, self._text, token.start, token.end, self._fields["like"].example)
+                self._has_like = True
+        if is_strong:
+            terms = [
+                replace(one, is_strong=True) if isinstance(one, Trait) and not one.negated else one for one in terms
+            ]
+        return self._negated(terms, token, each=not token.is_bracket) if token.negated else terms
+
+    def _negated(self, terms: list[Term], token: Token, *, each: bool) -> list[Term]:
+        if isinstance(token.field, Option) or any(isinstance(term, Like) for term in terms):
+            field = token.field or self._fields["like"]
+            raise ParseError(f"“{field.name}:” cannot be excluded.", self._text, token.start, token.end, field.example)
+        if len(terms) > 1 and not each:
+            return [AnyOf((tuple(terms),), negated=True)]
+        return [other for term in terms for other in _opposite(term)]
 
 
-def _unquoted_end(text: str, field: Field | None, start: int) -> int:
-    end = _skip(_WORD, text, start)
-    while field and field.spans_words and (following := _skip(_GAP, text, end)) < len(text):
-        further = _skip(_WORD, text, following)
-        if further == following or text[following] == "-" != text[following:further]:
-            break
-        try:
-            field.read(text[start:further])
-        except NotationError:
-            break
-        end = further
-    return end
+def _opposite(term: Term) -> list[Term]:
+    if isinstance(term, AnyOf) and term.negated and len(term.alternatives) == 1:
+        return list(term.alternatives[0])
+    return [replace(term, negated=not term.negated, **({"is_strong": False} if isinstance(term, Trait) else {}))]
 
 
-def _terms(text: str, token: _Token, negated: bool) -> list[Term]:
+def _alternatives_in(terms: list[Term]) -> tuple[tuple[Term, ...], ...]:
+    is_choice = len(terms) == 1 and not terms[0].negated
+    return terms[0].alternatives if is_choice and isinstance(terms[0], AnyOf) else (tuple(terms),)
+
+
+def _terms(text: str, token: Token, negated: bool) -> list[Term]:
     if token.field is None:
         if token.word and (moods := moods_in(token.word.rstrip(".!?"))):
             return list(moods)
@@ -156,8 +143,13 @@ def _terms(text: str, token: _Token, negated: bool) -> list[Term]:
         raise ParseError(str(error), text, start, end, token.field.example) from None
 
 
-def _apply_option(text: str, token: _Token, option: Option, terms: list[Term]) -> list[Term]:
-    if not any(term.field == option.applies_to for term in terms):
+def _apply_option(text: str, token: Token, option: Option, terms: list[Term]) -> list[Term]:
+    def changed(term: Term) -> Term:
+        if isinstance(term, AnyOf):
+            return replace(term, alternatives=tuple(tuple(map(changed, one)) for one in term.alternatives))
+        return option.change(term, token.value.lower()) if term.field == option.applies_to else term
+
+    if not any(term.field == option.applies_to for term in leaves(terms)):
         cause = f"“{option.name}:” needs a {option.applies_to}: term to apply to."
         raise ParseError(cause, text, token.start, token.end, option.example)
-    return [option.change(term, token.value.lower()) if term.field == option.applies_to else term for term in terms]
+    return list(map(changed, terms))

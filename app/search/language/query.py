@@ -1,7 +1,10 @@
 """What a query means, apart from how it was typed and how it is run."""
 
+import dataclasses
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import chain
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from models.errors import SabiError
 
@@ -41,6 +44,8 @@ class Trait(Term):
     opposite: str | None = None
     """The word that was typed, if it asks for a low score: `sad` for bright."""
     field: str = "mood"
+    is_strong: bool = False
+    """After `very`: it counts double, and a modest score is a weak match."""
 
 
 @dataclass(frozen=True)
@@ -105,3 +110,33 @@ class Like(Term):
     track_id: int
     by: str = "both"
     field: str = "like"
+    outside: "tuple[str, dict[str, Any]] | None" = dataclasses.field(default=None, compare=False)
+    """In place of a track: the name of a file that is not in the catalogue, and its vector in each space."""
+
+    @property
+    def name(self) -> str:
+        return self.outside[0] if self.outside else f"track {self.track_id}"
+
+
+@dataclass(frozen=True)
+class Named(Term):
+    """A whole title, artist or album. Its tracks come first."""
+
+    text: str
+    field: str = "name"
+
+
+@dataclass(frozen=True)
+class AnyOf(Term):
+    """It holds if all the terms of one alternative do."""
+
+    alternatives: tuple[tuple[Term, ...], ...]
+    field: str = "or"
+
+
+def leaves(terms: Iterable[Term]) -> Iterator[Term]:
+    for term in terms:
+        if isinstance(term, AnyOf):
+            yield from leaves(chain.from_iterable(term.alternatives))
+        else:
+            yield term

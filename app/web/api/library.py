@@ -7,9 +7,9 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
-from app.search.fields import FIELDS
 from app.search.guidance import suggestions
-from app.search.language.parse import LONGEST_QUERY, parse
+from app.search.language.tokens import LONGEST_QUERY
+from app.search.readings import best_reading
 from app.web.context import catalogue, json_field, whole_number
 from app.web.searching import requested_search
 from models.column_types import LARGEST_ID
@@ -43,7 +43,9 @@ def saved_searches() -> Document:
 @blueprint.post("/searches")
 def save_search() -> Document:
     query = json_field("query", str)
-    if not parse(query, FIELDS):
+    with catalogue().snapshot() as connection:
+        terms = best_reading(connection, query).terms
+    if not terms:
         raise SabiError("There is no query to save.")
     with catalogue().writing() as session:
         saved = set(session.scalars(select(SavedSearch.query)))

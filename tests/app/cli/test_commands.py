@@ -4,8 +4,9 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from click.shell_completion import ShellComplete
 
-from app.cli import COMMANDS
+from app.cli import COMMANDS, sabi
 from indexer.demo.library import PIECES
 from tests.libraries import exported, run, run_json, write_song
 from tests.systems import not_on_windows
@@ -84,3 +85,11 @@ def test_a_file_name_cannot_command_the_terminal(catalogue, music):
     (music / "\x1b]0;owned\x07[bold].mp3").touch()
     assert "\x1b" not in run("index", music).stderr
     assert "\ufffd]0;owned\ufffd[bold].mp3: the file is empty" in run("status").stdout
+
+
+def test_the_shell_completes_commands_and_names(add):
+    add("Slow Ferry")
+    completion = ShellComplete(sabi, {}, "sabi", "_SABI_COMPLETE")
+    assert [item.value for item in completion.get_completions([], "sim")] == ["similar"]
+    assert "Slow_Ferry" in [item.value for item in completion.get_completions(["show"], "slo")]
+    assert "_SABI_COMPLETE" in run("completion", "bash").stdout

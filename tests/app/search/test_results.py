@@ -124,8 +124,8 @@ def test_words_moods_and_exclusions_combine(catalogue, add, titles):
     add("Night", album="Blue Moon")
     add("Blue Day", moods={"calm": 0.6})
     assert [(one["title"], one["score"]) for one in search(catalogue, "blue night")["results"]] == [
+        ("Blue Night", 1.0),
         ("Blue", 0.85),
-        ("Blue Night", 0.8),
         ("Night", 0.75),
     ]
     assert titles("blue night -owls -moon") == titles("night calm -bright") == ["Blue Night"]

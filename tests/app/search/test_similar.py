@@ -10,6 +10,7 @@ from app.search import QueryError, similar
 from models.errors import NotFoundError
 from models.tables import SoundVector
 from models.vector_index import refresh_indexes
+from tests.libraries import exported, index, run_json, write_song
 
 
 @pytest.fixture
@@ -61,3 +62,12 @@ def test_a_file_from_another_database_is_not_trusted(catalogue, index_file, titl
     with catalogue.writing() as session:
         session.execute(update(SoundVector).where(SoundVector.id == 3).values(vector=np.array([9, 9])))
     assert titles("like:1 by:texture") == ["near", "same rhythm", "same texture"]
+
+
+def test_a_file_outside_the_catalogue_is_analysed_and_not_stored(catalogue, music, tmp_path):
+    for number in range(2):
+        write_song(music / f"{number}.flac", number)
+    index(catalogue, music)
+    found = run_json("similar", write_song(tmp_path / "outside.mp3", 1))
+    assert [result["title"] for result in found["results"]] == ["1", "0"]
+    assert len(exported()) == 2

@@ -5,10 +5,11 @@ import pytest
 from app.search.fields import FIELDS, describe
 from app.search.language import parse as parsing
 from app.search.language.query import InKey, ParseError, QueryError, Range, Trait, Words
+from app.search.language.tokens import normalise
 
 
 def parse(text):
-    return parsing.parse(text, FIELDS)
+    return parsing.parse(normalise(text), FIELDS)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +69,8 @@ def test_terms(text, term):
         ("key:13A", "key:13A"),
         ("calm in:refrain", "in:refrain"),
         ("calm not", "not"),
-        ("calm or bright", "or"),
+        ("like:1 or calm", "like:1"),
+        ("(((((((((calm)))))))))", "("),
         ("like:1 like:2", "like:2"),
         ("artist:", "artist:"),
     ],
