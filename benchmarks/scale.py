@@ -29,7 +29,7 @@ from models.catalogue import Catalogue, open_catalogue
 from models.passage_index import open_passage_index
 from models.tables import LibraryFolder, MoodScores, SoundVector, Track
 from models.transfer import transfer
-from models.vector_index import SPACES
+from models.vector_index import DEFAULT_SPACES
 from training.corpus import Corpus
 
 _ALBUM_TRACKS, _CLIENTS, _SEEDS, _ROUNDS = 10, 20, 30, 3
@@ -72,7 +72,9 @@ def recall_at_ten(catalogue: Catalogue, *, calm: bool) -> float:
     """Against exact distances between the vectors in SQL. Copies are folded, so they are left out."""
     with catalogue.reading() as session:
         stored = select(SoundVector.track_id, SoundVector.vector).join(Track).where(Track.copy_of.is_(None))
-        spaces = [session.execute(stored.where(SoundVector.space == one).order_by(Track.id)).all() for one in SPACES]
+        spaces = [
+            session.execute(stored.where(SoundVector.space == one).order_by(Track.id)).all() for one in DEFAULT_SPACES
+        ]
         allowed = session.scalars(select(MoodScores.track_id).where(MoodScores.calm >= (0.5 if calm else 0))).all()
     ids = np.array([track_id for track_id, _ in spaces[0]])
     vectors = np.hstack([np.array([vector for _, vector in rows]) for rows in spaces])

@@ -28,6 +28,7 @@ from indexer.works.membership import regroup
 from indexer.works.scores import update_scores
 from models.catalogue import Catalogue
 from models.errors import CatalogueError
+from models.mirror import trim_changes
 from models.postgres import LONGEST_PATH_BYTES, indexer_lock
 from models.tables import LibraryFolder, Track
 from models.vector_index import refresh_indexes
@@ -96,6 +97,7 @@ def _index(
             regroup(session)
             forget_vacated_folders(session)
             forget_vacated_links(session)
+            trim_changes(session.connection())
         compare_pending(catalogue, executor, report, retry_failed=retry_failed)
         with catalogue.reading() as session:
             report.missing = session.scalar(select(func.count()).select_from(Track).where(IS_LOST)) or 0

@@ -13,6 +13,7 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from models.errors import CatalogueError
+from models.mirror import Mirror
 from models.postgres import make_postgres_engine
 from models.upgrade import ensure_current_schema
 
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from sqlalchemy.orm import Session
 
 _BUSY_TIMEOUT_S = 60
-# The server has 24 threads, and its background jobs and an index run need connections too.
+# Most of the server's threads only send audio. Its background jobs and an index run need connections too.
 _POOL = {"pool_size": 24, "max_overflow": 16, "pool_use_lifo": True}
 _LARGEST_IDLE_JOURNAL_BYTES = 64 * 2**20
 
@@ -71,6 +72,7 @@ def open_catalogue(home: Path | None = None, database_url: str | None = None) ->
         raise CatalogueError(f"Cannot use {home} as the data folder: {error.strerror}. Set SABI_HOME.") from error
     url = parse_url(database_url) if database_url else URL.create("sqlite", database=str(home / "sabi.db"))
     engine = make_engine(url)
+    engine.update_execution_options(mirror=Mirror(home / "mirror"))
     try:
         ensure_current_schema(engine, home)
         if url.get_backend_name() == "sqlite":

@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Dialect, LargeBinary, Text, TypeDecorator
+from sqlalchemy import Dialect, Integer, LargeBinary, Text, TypeDecorator
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
+from sqlalchemy.sql.functions import FunctionElement
 
 LARGEST_ID = 2**31 - 1
 """PostgreSQL refuses to compare an id with a larger number."""
@@ -63,3 +66,37 @@ class Packed(TypeDecorator[NDArray[Any]]):
 
     def compare_values(self, x: Any, y: Any) -> bool:
         return x is y
+
+
+class Head(FunctionElement[str]):
+    """As much of a column of `track_texts` as its index holds: on PostgreSQL, the first 200 characters."""
+
+    type = Text()
+    inherit_cache = True
+
+
+@compiles(Head)
+def _whole(element: Head, compiler: SQLCompiler, **options: Any) -> str:
+    return compiler.process(element.clauses, **options)
+
+
+@compiles(Head, "postgresql")
+def _first_characters(element: Head, compiler: SQLCompiler, **options: Any) -> str:
+    return f"left({compiler.process(element.clauses, **options)}, 200)"
+
+
+class Floor(FunctionElement[int]):
+    """The whole part of a positive number. Not every SQLite has `floor`, and PostgreSQL's cast rounds."""
+
+    type = Integer()
+    inherit_cache = True
+
+
+@compiles(Floor)
+def _truncated(element: Floor, compiler: SQLCompiler, **options: Any) -> str:
+    return f"CAST({compiler.process(element.clauses, **options)} AS INTEGER)"
+
+
+@compiles(Floor, "postgresql")
+def _floored(element: Floor, compiler: SQLCompiler, **options: Any) -> str:
+    return f"CAST(floor({compiler.process(element.clauses, **options)}) AS INTEGER)"

@@ -7,7 +7,9 @@ from sqlalchemy import Connection, Table, func, select
 
 from models.catalogue import Catalogue, describe, open_catalogue, parse_url
 from models.errors import CatalogueError
+from models.mirror import trim_changes
 from models.schema import metadata
+from models.schema.library import track_changes
 
 
 def transfer(source: Catalogue, url: str, on_table: Callable[[str, int], None] = lambda _name, _rows: None) -> int:
@@ -17,7 +19,8 @@ def transfer(source: Catalogue, url: str, on_table: Callable[[str, int], None] =
     if parse_url(url).get_backend_name() != "postgresql":
         raise CatalogueError("Give the URL of a PostgreSQL database, such as postgresql://user@host/sabi.")
     target = open_catalogue(source.home, url)
-    tables, total = metadata.sorted_tables, 0
+    # The target's own triggers list its changes.
+    tables, total = [table for table in metadata.sorted_tables if table is not track_changes], 0
     try:
         with source.reading() as reading, target.writing() as writing:
             old, new = reading.connection(), writing.connection()
@@ -33,6 +36,7 @@ def transfer(source: Catalogue, url: str, on_table: Callable[[str, int], None] =
                 new.exec_driver_sql(f'ANALYZE "{table.name}"')
                 on_table(table.name, found)
                 total += found
+            trim_changes(new)
     finally:
         target.engine.dispose()
     return total

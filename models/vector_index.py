@@ -6,20 +6,21 @@ The search is exhaustive, so filters and the sum of two spaces lose no neighbour
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, Select, func, select
+from sqlalchemy import Connection, Select, func, literal, select
 
 from models.archives import load_archive, save_archive, witness
 from models.catalogue import Catalogue
-from models.remembering import remembered
+from models.mirrored_numbers import TrackNumbers
 from models.schema.sound import sound_vectors
 
-SPACES = ("texture", "rhythm")
+DEFAULT_SPACES = ("texture", "rhythm")
+SPACES = (*DEFAULT_SPACES, "sawada", "rlpc")
 _FORMAT = 2
 # Every query reads the delta from SQL, and a new base costs a pass over all vectors.
 _LARGEST_DELTA = 1000
@@ -39,6 +40,13 @@ class _Base:
     highest_id: int
     witness: int
 
+    @cached_property
+    def places(self) -> Ids:
+        """By track id, where its vector is in `index`, or -1. The last is always -1."""
+        places = np.full(self.track_ids.max(initial=0) + 2, -1)
+        places[self.track_ids] = np.arange(len(self.track_ids))
+        return places
+
 
 def refresh_indexes(catalogue: Catalogue) -> None:
     """Bring the files up to date with SQL, and remove those for vector lengths that are gone."""
@@ -53,18 +61,43 @@ def refresh_indexes(catalogue: Catalogue) -> None:
             path.unlink()
 
 
-def squared_distances(catalogue: Catalogue, connection: Connection, space: str, vector: Vector) -> tuple[Ids, Vector]:
-    """Every track with a vector of this length in `space`, and its squared distance from `vector`."""
-    base, delta = _current(connection, catalogue, space, len(vector))
-    _, distances, places = base.index.range_search(vector[None], float(np.finfo(np.float32).max))
-    track_ids = base.track_ids[places]
-    kept = ~np.isin(track_ids, _ids(delta))
-    newer = {track_id: other for track_id, other in delta.items() if len(other) == len(vector)}
-    others = np.array(list(newer.values()), np.float32).reshape(-1, len(vector))
-    return (
-        np.concatenate([track_ids[kept], _ids(newer)]),
-        np.concatenate([distances[kept], np.square(others - vector).sum(axis=1)]),
-    )
+@dataclass(frozen=True)
+class Space:
+    """The current vectors of one length in one space."""
+
+    base: _Base
+    delta: dict[int, Vector]
+
+    def squared_distances(self, vector: Vector, size: int) -> Vector:
+        """By track id, with NaN where a track has no such vector."""
+        import faiss
+
+        index, vector = self.base.index, np.ascontiguousarray(vector, np.float32)
+        distances = np.full(index.ntotal + 1, np.nan, np.float32)
+        if index.ntotal:
+            faiss.fvec_L2sqr_ny(
+                faiss.swig_ptr(distances), faiss.swig_ptr(vector), index.get_xb(), index.d, index.ntotal
+            )
+        by_id = np.full(size, np.nan, np.float32)
+        by_id[: len(self.base.places)] = distances[self.base.places[:size]]
+        newer = _ids(track_id for track_id in self.delta if track_id < size)
+        by_id[newer] = np.square(self.vectors(newer) - vector).sum(axis=1)
+        return by_id
+
+    def vectors(self, track_ids: Ids) -> Vector:
+        """With a row of NaN where a track has no such vector."""
+        places = self.base.places.take(track_ids, mode="clip")
+        found = np.full((len(track_ids), self.base.index.d), np.nan, np.float32)
+        if (places >= 0).any():
+            found[places >= 0] = self.base.index.reconstruct_batch(places[places >= 0])
+        for row, track_id in enumerate(track_ids.tolist() if self.delta else ()):
+            if (newer := self.delta.get(track_id)) is not None:
+                found[row] = newer if len(newer) == found.shape[1] else np.nan
+        return found
+
+
+def open_space(catalogue: Catalogue, connection: Connection, space: str, dimensions: int) -> Space:
+    return Space(*_current(connection, catalogue, space, dimensions))
 
 
 def _path(catalogue: Catalogue, space: str, dimensions: int) -> Path:
@@ -79,8 +112,8 @@ def _current(
     if base and base.index.d == dimensions and base.witness == witness(connection, _rows(space), base.highest_id):
         newer = _rows(space).where(sound_vectors.c.id > base.highest_id)
         delta = {row.track_id: row.vector for row in connection.execute(newer.limit(_LARGEST_DELTA + 1))}
-        known = np.concatenate([base.track_ids, base.other_ids])
-        expected = len(known) + np.count_nonzero(~np.isin(_ids(delta), known, kind="table"))
+        is_known = (base.places.take(_ids(delta), mode="clip") >= 0) | np.isin(_ids(delta), base.other_ids)
+        expected = len(base.track_ids) + len(base.other_ids) + np.count_nonzero(~is_known)
         if len(delta) <= _LARGEST_DELTA and _count(connection, space) == expected:
             return base, delta
     base = _build(connection, space, dimensions)
@@ -88,9 +121,15 @@ def _current(
     return base, {}
 
 
-@remembered
+@cache
+def _having(space: str) -> TrackNumbers:
+    return TrackNumbers(
+        f"vectors-{space}", select(sound_vectors.c.track_id, literal(1)).where(sound_vectors.c.space == space)
+    )
+
+
 def _count(connection: Connection, space: str) -> int:
-    return connection.scalar(select(func.count()).where(sound_vectors.c.space == space)) or 0
+    return int(np.count_nonzero(_having(space).by_id(connection) > 0))
 
 
 def _rows(space: str) -> Select[*tuple[Any, ...]]:

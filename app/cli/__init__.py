@@ -15,7 +15,7 @@ from typing import Any
 import click
 
 COMMANDS = (
-    *("index", "serve", "search", "similar", "show", "export", "status", "copies", "correct", "prune"),
+    *("index", "serve", "search", "similar", "mix", "show", "export", "status", "copies", "correct", "prune"),
     *("transfer", "demo", "completion"),
     *("works", "compare", "theme", "hear", "link", "unlink", "rename", "attach"),
 )

@@ -13,6 +13,7 @@ from app.cli.progress import shown_report
 from app.cli.serve import ServerOptions, server_options, serving, wait_until_stopped
 from app.cli.wildcards import expand_paths
 from app.search.chords.survey import refresh_surveys
+from app.search.fields import load_mirrors
 from app.timecodes import clock
 from indexer.library.scan import resolve_folders
 from indexer.pipeline import index_library
@@ -22,7 +23,7 @@ from indexer.workers.executors import Executor
 from indexer.workers.local import LocalExecutor
 from models.catalogue import open_catalogue
 
-_LISTED_PROBLEMS = 20
+_LISTED_PROBLEMS, _MOST_LEFT_TO_A_SEARCH = 20, 500
 
 
 @click.command("index")
@@ -73,6 +74,9 @@ def command(
         with closing(executor), shown_report() as report:
             index_library(catalogue, folders, executor, report, retry_failed=retry_failed, reread_tags=reread_tags)
         refresh_surveys(catalogue, report.analysed)
+        if report.analysed + report.updated > _MOST_LEFT_TO_A_SEARCH:
+            with catalogue.snapshot() as connection:
+                load_mirrors(connection)
         _print_summary(report, time.monotonic() - started)
         if serve:
             wait_until_stopped()

@@ -7,15 +7,16 @@ from typing import Any
 import click
 
 from app.cli.output import counted, json_option, plain, print_json
-from app.cli.wildcards import expand_paths
+from app.cli.playlist_options import m3u_option, path_options, write_playlist
+from app.exports.paths import PathStyle
 from app.search import search
 from app.search.fields import FIELDS, ORDERS
-from app.search.playlist import m3u
 from app.timecodes import clock
 from models.catalogue import open_catalogue
-from models.errors import SabiError
 from models.schema.sound import MOODS
 
+# Unknown options are let through, and -h is not taken, so that -artist:enya and -bright are terms.
+TAKES_A_QUERY = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
 _MOST_PLACES_SHOWN = 6
 _EXAMPLES = {
     "calm piano jazz, no vocals": "plain phrases, in English or Japanese",
@@ -29,23 +30,15 @@ _EXAMPLES = {
 _HELP = "\b\n" + "\n".join(f"{example:<33}{meaning}" for example, meaning in _EXAMPLES.items())
 
 
-# Unknown options are let through, and -h is not taken, so that -artist:enya and -bright are terms.
-@click.command(
-    "search", epilog=_HELP, context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]}
-)
+@click.command("search", epilog=_HELP, context_settings=TAKES_A_QUERY)
 @click.argument("query", nargs=-1)
 @click.option("--limit", default=20, show_default=True, help="The most tracks to list.")
 @click.option("--offset", default=0, help="Skip this many of the best tracks.")
 @click.option("--sort", type=click.Choice(list(ORDERS)), help="Sort by this instead of by the best match.")
 @click.option("--same-key", is_flag=True, help="Match chord names only in the typed key, like transpose:no.")
 @json_option
-@click.option(
-    "--m3u",
-    "playlist",
-    type=click.Path(dir_okay=False, path_type=Path),
-    callback=expand_paths,
-    help="Also write them to this playlist.",
-)
+@m3u_option
+@path_options
 def command(
     query: tuple[str, ...],
     limit: int,
@@ -54,20 +47,19 @@ def command(
     same_key: bool,
     as_json: bool,
     playlist: Path | None,
+    relative_to: Path | None,
+    path_prefix: str | None,
 ) -> None:
     """Find tracks by name, mood, sound, tempo, key or chords.
 
     A track must match every term. With no QUERY, list the library.
     """
-    for word in query:
-        if re.match(r"--\w", word):
-            raise click.NoSuchOption(plain(word))
-    text = query[0] if len(query) == 1 else " ".join(map(_requote, query))
+    text, style = query_text(query), PathStyle(relative_to, path_prefix)
     document = search(
         open_catalogue(), f"{text} transpose:no" if same_key else text, limit=limit, offset=offset, sort=sort
     )
     if playlist:
-        _write_playlist(playlist, document["results"])
+        write_playlist(playlist, document["results"], style)
     if as_json:
         print_json(document)
     else:
@@ -77,6 +69,7 @@ def command(
 def print_results(document: dict[str, Any]) -> None:
     if document["understood"]:
         click.echo(plain(document["canonical"] or " · ".join(document["understood"])))
+    if document["understood"] or document["notes"]:
         click.echo("".join(f"{plain(note)}\n" for note in document["notes"]))
     for result in document["results"]:
         name = click.style(plain(result["title"]), bold=True)
@@ -102,17 +95,10 @@ def print_results(document: dict[str, Any]) -> None:
         click.echo(f"Or just: {plain(other)}")
 
 
-def _requote(argument: str) -> str:
-    """Give back the quotes that the shell took from artist:"pink floyd"."""
-    return re.sub(r'^(-?[A-Za-z]+:)([^":]* [^":]*)$', r'\1"\2"', argument)
-
-
-def _write_playlist(path: Path, results: list[dict[str, Any]]) -> None:
-    try:
-        # `--m3u *.mp3` is one slip away, and must not cost a song.
-        if path.suffix.lower() not in (".m3u", ".m3u8") and path.is_file() and path.stat().st_size:
-            raise SabiError(f"{path} exists and is not a playlist. Choose a name that ends in .m3u8 or .m3u.")
-        path.write_bytes(m3u(results))
-    except OSError as error:
-        raise SabiError(f"Cannot write the playlist {path}: {error.strerror}.") from error
-    click.echo(plain(f"Wrote {counted(len(results), 'track')} to {path}"), err=True)
+def query_text(words: tuple[str, ...]) -> str:
+    """With the quotes back that the shell took from artist:"pink floyd"."""
+    for word in words:
+        if re.match(r"--\w", word):
+            raise click.NoSuchOption(plain(word))
+    requoted = (re.sub(r'^(-?[A-Za-z]+:)([^":]* [^":]*)$', r'\1"\2"', word) for word in words)
+    return words[0] if len(words) == 1 else " ".join(requoted)

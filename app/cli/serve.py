@@ -4,6 +4,7 @@ import ctypes
 import gc
 import logging
 import os
+import signal
 import socket
 import sys
 import threading
@@ -15,6 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+from sqlalchemy.exc import DBAPIError
 
 from app.cli.wildcards import expand_paths
 from models.catalogue import Catalogue, open_catalogue
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
     from app.web.guards import Access
 
 # A browser that has buffered enough of a track keeps its thread waiting.
-_THREADS = 24
+_THREADS, _CONNECTIONS = 64, 400
 _M_ARENA_MAX = -8
 _OPTIONS = (
     click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on."),
@@ -37,6 +39,12 @@ _OPTIONS = (
     ),
     click.option("--proxy-checks-password", is_flag=True, help="Listen beyond this computer without a password."),
     click.option("--allow-host", metavar="NAME", multiple=True, help="Answer to this host name too. Repeatable."),
+    click.option(
+        "--rescan",
+        metavar="MINUTES",
+        type=click.FloatRange(0, 525_600, min_open=True),
+        help="Look for new music this often.",
+    ),
     click.option("--url-prefix", metavar="PATH", default="", help="The sub-path under which a proxy shows Sabi."),
 )
 
@@ -49,6 +57,7 @@ class ServerOptions:
     proxy_checks_password: bool
     allow_host: tuple[str, ...]
     url_prefix: str
+    rescan: float | None = None
 
 
 def server_options(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -61,11 +70,11 @@ def server_options(function: Callable[..., Any]) -> Callable[..., Any]:
 @click.command("serve")
 @server_options
 def command(**options: Any) -> None:
-    """Serve the web app and the JSON API.
+    """Serve the web app, the JSON API and, with a password, OpenSubsonic players.
 
     Only this computer can connect, unless --host names another address. That needs a password.
     """
-    with serving(open_catalogue(), ServerOptions(**options)):
+    with suppress(KeyboardInterrupt), serving(open_catalogue(), ServerOptions(**options)):
         wait_until_stopped()
 
 
@@ -74,7 +83,7 @@ def serving(catalogue: Catalogue, options: ServerOptions, jobs: int | None = Non
     from waitress import create_server
 
     from app.web import create_app
-    from app.web.background import stop_background
+    from app.web.background import rescan_every, stop_background
     from app.web.guards import LARGEST_REQUEST_BYTES
 
     access, host, port = access_for(options), options.host, options.port
@@ -90,15 +99,33 @@ def serving(catalogue: Catalogue, options: ServerOptions, jobs: int | None = Non
         raise SabiError(f"Cannot listen on {host} port {port}: {error}. Choose another --host or --port.") from error
     # Waitress's own limit is looser, so that a file which is merely too large gets Sabi's explanation.
     server = create_server(
-        app, sockets=sockets, threads=_THREADS, max_request_body_size=4 * LARGEST_REQUEST_BYTES, ident="Sabi"
+        app,
+        sockets=sockets,
+        threads=_THREADS,
+        connection_limit=_CONNECTIONS,
+        max_request_body_size=4 * LARGEST_REQUEST_BYTES,
+        ident="Sabi",
     )
     threading.Thread(target=server.run, daemon=True).start()
+    threading.Thread(target=_load, args=[catalogue], daemon=True).start()
+    if options.rescan:
+        rescan_every(app, 60 * options.rescan)
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     address = f"{f'[{host}]' if ':' in host else host}:{sockets[0].getsockname()[1]}"
     click.echo(f"Sabi is at http://{address}{access.url_prefix}/ (Ctrl-C stops it)", err=True)
     try:
         yield
     finally:
         stop_background(app)
+
+
+def _load(catalogue: Catalogue) -> None:
+    """So that the first searches need not. One that finds the database gone will say so itself."""
+    from app.search.fields import load_mirrors
+
+    with suppress(DBAPIError), catalogue.snapshot() as connection:
+        load_mirrors(connection)
 
 
 def listening_sockets(host: str, port: int) -> list[socket.socket]:

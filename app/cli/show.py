@@ -11,6 +11,7 @@ from app.cli.output import console, json_option, plain, print_json
 from app.cli.wildcards import expand_paths
 from app.documents import Document
 from app.documents.track import stage_lines, strongest, track_document
+from app.exports.jams_file import jams_document
 from app.lookup import find_track
 from app.timecodes import clock
 from models.catalogue import open_catalogue
@@ -21,15 +22,16 @@ _CHORDS_PER_SECTION = 16
 @click.command("show")
 @click.argument("track", callback=expand_paths, shell_complete=track_names)
 @json_option
-def command(track: str, as_json: bool) -> None:
+@click.option("--jams", is_flag=True, help="Print it as JAMS, the format of music annotations.")
+def command(track: str, as_json: bool, jams: bool) -> None:
     """Show what Sabi heard in one track.
 
     TRACK is an id, as `search` prints it, the path of an indexed file, or some words of its name.
     """
     with open_catalogue().reading() as session:
         document = track_document(session, find_track(session, track))
-    if as_json:
-        print_json(document)
+    if as_json or jams:
+        print_json(jams_document(document) if jams else document)
         return
     table = Table.grid(padding=(0, 2))
     table.add_column(style="dim", no_wrap=True)

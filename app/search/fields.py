@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from sqlalchemy import Connection
+
 from app.search.field_types.base import Filter
 from app.search.field_types.music import ChordsField, KeyField, LikeField
 from app.search.field_types.number import LengthField, MeterField, NumberField, YearField
@@ -12,7 +14,9 @@ from app.search.language.query import AnyOf, Chords, Tagged, Term, leaves
 from app.search.language.syntax import Field, Option
 from app.search.language.words import moods_in
 from app.search.ordering import LIBRARY_ORDERS, NAME_ORDERS
+from app.search.presence import STATES
 from indexer.analysis.values.results import ROLES
+from models.mirror import mirrored
 from models.schema import sound
 from models.schema.library import tracks
 from models.vector_index import SPACES
@@ -108,6 +112,12 @@ ORDERS = NAME_ORDERS | {name: order for one in _FILTERS.values() for name, order
 
 def filter_of(term: Term) -> Filter:
     return _WHOLE_TAG if isinstance(term, Tagged) else _FILTERS[term.field]
+
+
+def load_mirrors(connection: Connection) -> None:
+    """Read all that searches scan, so that none has to wait. This also brings its files up to date."""
+    for source in (STATES, *(source for field in _FILTERS.values() for source in field.mirrors)):
+        mirrored(connection, source)
 
 
 def describe(term: Term) -> str:

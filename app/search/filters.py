@@ -1,11 +1,10 @@
 """Terms to the tracks that pass them.
 
-Each kind of term reads one narrow table or index once, and the results meet in arrays: at 100,000 tracks, joining
-them in SQL costs several times as much. Scores are whole ten-thousandths until the end, so both engines agree.
+Each term gives its verdict on the whole library as arrays, and the verdicts meet in NumPy: joining them in SQL costs
+many times as much. Scores are whole ten-thousandths until the end, so both engines agree.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -13,10 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection
 
-from app.search.field_types.base import Condition
 from app.search.fields import filter_of
 from app.search.language.query import FULL_SCORE, AnyOf, Named, Term
-from app.search.packed import numbers, pairs
 from app.search.presence import presence
 
 
@@ -52,22 +49,17 @@ def matching_tracks(connection: Connection, terms: Sequence[Term], masks: Masks 
 
 def _matching(
     connection: Connection, terms: Sequence[Term], size: int, masks: Masks
-) -> tuple[NDArray[np.bool_], NDArray[np.int64], int]:
+) -> tuple[NDArray[np.bool_], NDArray[np.int32], int]:
     """By track id: whether it passes, and the sum of its scores. Then how many scores there are."""
-    passing, totals = np.ones(size, bool), np.zeros(size, np.int64)
-    plain = [term for term in terms if not isinstance(term, AnyOf)]
-    count = sum(filter_of(term).weight(term) for term in plain)
-    for found, is_required in _conditions(plain):
-        best = np.full(size, -1)
-        if len(found.selected_columns) > 1:
-            np.maximum.at(best, *pairs(connection, found, count * FULL_SCORE + 1))
-            totals += best.clip(0)
-        else:
-            best[numbers(connection, found)] = 0
-        if is_required is not None:
-            passing &= (best >= 0) == is_required
+    passing, totals, count = np.ones(size, bool), np.zeros(size, np.int32), 0
+    for term in (term for term in terms if not isinstance(term, AnyOf)):
+        passes, scores = filter_of(term).verdict(connection, term, size)
+        passing &= passes
+        if weight := filter_of(term).weight(term):
+            totals += weight * (FULL_SCORE if scores is None else scores)
+            count += weight
     for choice in (term for term in terms if isinstance(term, AnyOf)):
-        best = np.full(size, -1)
+        best = np.full(size, -1, np.int32)
         for alternative in choice.alternatives:
             masks[alternative], own, own_count = _matching(connection, alternative, size, masks)
             best = np.maximum(best, np.where(masks[alternative], own // own_count if own_count else FULL_SCORE, -1))
@@ -75,11 +67,3 @@ def _matching(
         if not choice.negated:
             totals, count = totals + best.clip(0), count + 1
     return passing, totals, count
-
-
-def _conditions(terms: Sequence[Term]) -> Iterator[Condition]:
-    scans: defaultdict[str, list[Term]] = defaultdict(list)
-    for term in terms:
-        scans[filter_of(term).scan].append(term)
-    for together in scans.values():
-        yield from filter_of(together[0]).conditions(together)

@@ -13,6 +13,7 @@ from app.search.language import vocabulary
 from app.search.language.phrases import Seed
 from app.search.language.query import Named
 from app.search.language.words import ENGLISH, FILLER
+from models.column_types import Head
 from models.schema.albums import artists, name_words
 from models.schema.library import track_texts, tracks
 from models.text import fold, name_key
@@ -39,7 +40,7 @@ class LibraryNames:
 
     def names_among(self, phrases: Collection[str]) -> set[str]:
         """Those of these folded phrases that are a whole title, artist or album."""
-        columns = (artists.c.name_key, _TEXTS.artist, _TEXTS.title, _TEXTS.album)
+        columns = (artists.c.name_key, *map(Head, _TEXTS["artist", "title", "album"]))
         return set(self.connection.scalars(union(*(select(one).where(one.in_(phrases)) for one in columns))))
 
     def starts_a_name(self, text: str) -> bool:

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, Table, select, true
 
+from models.column_types import Head
 from models.schema.albums import album_tracks
 from models.schema.library import track_texts, tracks
 
-_MOST_IDS_IN_SQL = 2000
+_MOST_IDS_IN_SQL, _ROWS_AT_A_TIME = 2000, 500
 _PATH = (tracks.c.path, tracks.c.cue_number, tracks.c.id)
 _ALBUM = select(album_tracks.c.album_id).where(album_tracks.c.track_id == tracks.c.id).scalar_subquery()
 ON_THE_ALBUM = (tracks.c.disc_number.nulls_first(), tracks.c.track_number.nulls_first(), *_PATH)
@@ -28,15 +29,18 @@ class Order:
 
 BY_PATH = Order("Folder", _PATH)
 NAME_ORDERS = {
-    "title": Order("Title", (track_texts.c.title, track_texts.c.track_id), table=track_texts),
+    "title": Order("Title", (Head(track_texts.c.title), track_texts.c.track_id), table=track_texts),
     "artist": Order(
         "Artist",
-        (track_texts.c.artist, track_texts.c.album, _ALBUM.nulls_first(), *ON_THE_ALBUM),
-        track_texts.c.artist > "",
+        (Head(track_texts.c.artist), track_texts.c.album, _ALBUM.nulls_first(), *ON_THE_ALBUM),
+        Head(track_texts.c.artist) > "",
         track_texts,
     ),
     "album": Order(
-        "Album", (track_texts.c.album, _ALBUM.nulls_first(), *ON_THE_ALBUM), track_texts.c.album > "", track_texts
+        "Album",
+        (Head(track_texts.c.album), _ALBUM.nulls_first(), *ON_THE_ALBUM),
+        Head(track_texts.c.album) > "",
+        track_texts,
     ),
 }
 LIBRARY_ORDERS = {
@@ -57,10 +61,11 @@ def first_in_order(
     if len(track_ids) <= _MOST_IDS_IN_SQL:
         found = list(connection.scalars(rows.where(tracks.c.id.in_(track_ids.tolist())).limit(count)))
     else:
-        found = []
-        with connection.execute(rows.execution_options(yield_per=_MOST_IDS_IN_SQL)) as walk:
+        found, is_wanted = [], np.zeros(track_ids.max() + 2, bool)
+        is_wanted[track_ids] = True
+        with connection.execute(rows.execution_options(yield_per=_ROWS_AT_A_TIME)) as walk:
             for batch in walk.scalars().partitions():
-                found += np.array(batch)[np.isin(batch, track_ids, kind="table")].tolist()
+                found += np.array(batch)[is_wanted.take(batch, mode="clip")].tolist()
                 if len(found) >= count:
                     break
     if len(found) < count and order is not BY_PATH:

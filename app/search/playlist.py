@@ -1,16 +1,17 @@
 """Search results as an extended M3U playlist."""
 
 import re
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
+
+from app.exports.paths import uri_of
 
 _UNFIT_FOR_A_LINE = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 # VLC reads a plain path as a URI: it ends the name at # or ?, and decodes %20.
 _URI_SYNTAX = re.compile("[#?]|%[0-9A-Fa-f]{2}")
 
 
-def m3u(results: Iterable[Mapping[str, Any]]) -> bytes:
+def m3u(results: Iterable[Mapping[str, Any]], style: Callable[[str], str] = str) -> bytes:
     """A UTF-8 playlist. M3U has no way to name part of a file, so cue tracks get VLC's start and stop options."""
     lines = ["#EXTM3U"]
     for result in results:
@@ -19,11 +20,11 @@ def m3u(results: Iterable[Mapping[str, Any]]) -> bytes:
         if result["offset_s"] or result.get("cue_number"):
             lines.append(f"#EXTVLCOPT:start-time={result['offset_s']:.3f}")
             lines.append(f"#EXTVLCOPT:stop-time={result['offset_s'] + result['duration_s']:.3f}")
-        lines.append(_location(result["path"]))
+        lines.append(_location(style(result["path"])))
     return "".join(f"{line}\n" for line in lines).encode()
 
 
 def _location(path: str) -> str:
     """The plain path, which every player reads, unless only a percent-encoded URI can hold it unmistakably."""
     unsafe = _UNFIT_FOR_A_LINE.search(path) or _URI_SYNTAX.search(path) or path != path.strip()
-    return Path(path).as_uri() if unsafe else path
+    return uri_of(path) if unsafe else path

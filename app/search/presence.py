@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, case, func, select
 
-from app.search.packed import numbers, pairs
-from models.column_types import LARGEST_ID
-from models.remembering import remembered
+from models.mirrored_numbers import UNKNOWN, TrackNumbers
 from models.schema.library import tracks
+
+# What a track is a copy of, or 0; and one less than minus that while it is missing.
+_ORIGINAL = func.coalesce(tracks.c.copy_of, 0)
+STATES = TrackNumbers("states", select(tracks.c.id, case((tracks.c.missing, -1 - _ORIGINAL), else_=_ORIGINAL)))
 
 
 @dataclass(frozen=True)
@@ -21,15 +23,6 @@ class Presence:
     """What each track is a copy of, or 0."""
 
 
-@remembered
 def presence(connection: Connection) -> Presence:
-    size = (connection.scalar(select(func.max(tracks.c.id))) or 0) + 1
-    is_present, originals = np.zeros(size, bool), np.zeros(size, np.int32)
-    # Until a track is forgotten the ids have no gaps, and counting them is far quicker than reading them.
-    has_gaps = connection.scalar(select(func.count()).select_from(tracks)) != size - 1
-    is_present[numbers(connection, select(tracks.c.id)) if has_gaps else slice(1, None)] = True
-    # Given ranges, SQLite reads the small indexes of missing tracks and of copies instead of every track.
-    is_present[numbers(connection, select(tracks.c.id).where(tracks.c.missing, tracks.c.id > 0))] = False
-    copies = select(tracks.c.id, tracks.c.copy_of).where(tracks.c.copy_of.between(1, LARGEST_ID))
-    np.put(originals, *pairs(connection, copies, size))
-    return Presence(is_present, originals)
+    states = STATES.by_id(connection)
+    return Presence(states >= 0, np.where(states == UNKNOWN, 0, np.maximum(states, ~states)))

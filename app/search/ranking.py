@@ -1,7 +1,7 @@
 """From every matching track to one page: likeness, folding copies, and the order."""
 
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,30 +15,45 @@ from models.column_types import LARGEST_ID
 from models.errors import NotFoundError
 from models.schema.library import tracks
 from models.schema.sound import sound_vectors
-from models.vector_index import SPACES, squared_distances
+from models.vector_index import DEFAULT_SPACES, Space, Vector, open_space
 
 # The mean squared distance between two tracks in any one space; it stands in for a vector that is absent.
-_TYPICAL_DISTANCE = 2.0
+TYPICAL_DISTANCE = 2.0
 
 
 def by_likeness(catalogue: Catalogue, connection: Connection, hits: Hits, like: Like) -> Hits:
     """Score `hits` by their nearness to a track, leaving out that track and its copies."""
-    spaces = SPACES if like.by == "both" else (like.by,)
-    recording, own = (0, like.outside[1]) if like.outside else _seed(connection, like.track_id)
-    vectors = [(space, own[space]) for space in spaces if own.get(space) is not None]
-    if not vectors:
-        cause = "it is silent or not yet analysed"
-        raise QueryError(f"{like.name[0].upper()}{like.name[1:]} has no {' or '.join(spaces)} to compare: {cause}.")
-    total, compared = np.zeros(len(hits.track_ids)), np.zeros(len(hits.track_ids), bool)
-    for space, vector in vectors:
-        track_ids, distances = squared_distances(catalogue, connection, space, vector)
-        by_id = np.full(max(track_ids.max(initial=0), hits.track_ids.max(initial=0)) + 1, np.nan)
-        by_id[track_ids] = distances
-        found = by_id[hits.track_ids]
-        compared |= ~np.isnan(found)
-        total += np.nan_to_num(found, nan=_TYPICAL_DISTANCE)
-    scored = replace(hits, scores=1 / (1 + total / len(vectors)))
-    return scored.only(compared & (_recordings(hits) != recording))
+    seed = Seed.of(catalogue, connection, like)
+    distances = seed.squared_distances(int(hits.track_ids.max(initial=0)) + 1)[hits.track_ids]
+    scored = replace(hits, scores=1 / (1 + distances.astype(np.float64)))
+    return scored.only(~np.isnan(distances) & (recordings_of(hits) != seed.recording))
+
+
+@dataclass(frozen=True)
+class Seed:
+    """What others are compared with."""
+
+    recording: int
+    vectors: list[tuple[Space, Vector]]
+
+    @classmethod
+    def of(cls, catalogue: Catalogue, connection: Connection, like: Like) -> Self:
+        names = DEFAULT_SPACES if like.by == "both" else (like.by,)
+        recording, own = (0, like.outside[1]) if like.outside else _seed(connection, like.track_id)
+        vectors = [(name, own[name]) for name in names if own.get(name) is not None]
+        if not vectors:
+            cause = "it is silent or not yet analysed"
+            raise QueryError(f"{like.name[0].upper()}{like.name[1:]} has no {' or '.join(names)} to compare: {cause}.")
+        return cls(recording, [(open_space(catalogue, connection, name, len(one)), one) for name, one in vectors])
+
+    def squared_distances(self, size: int) -> Vector:
+        """By track id, the mean over the spaces. NaN where a track is in none of them."""
+        first, *others = (space.squared_distances(vector, size) for space, vector in self.vectors)
+        for other in others:
+            lacking, other_lacking = np.isnan(first), np.isnan(other)
+            first[lacking & ~other_lacking], other[other_lacking & ~lacking] = TYPICAL_DISTANCE, TYPICAL_DISTANCE
+            first += other
+        return first / len(self.vectors)
 
 
 def _seed(connection: Connection, track_id: int) -> tuple[int, dict[str, Any]]:
@@ -54,7 +69,9 @@ def _seed(connection: Connection, track_id: int) -> tuple[int, dict[str, Any]]:
 def fold_copies(hits: Hits) -> Hits:
     """Keep one track of each recording: the original if it matched, or else the best copy."""
     is_copy = hits.originals != 0
-    orphans = np.flatnonzero(is_copy & ~np.isin(hits.originals, hits.track_ids[~is_copy], kind="table"))
+    copies, matched = np.flatnonzero(is_copy), np.zeros(hits.track_ids.max(initial=0) + 2, bool)
+    matched[hits.track_ids] = ~is_copy
+    orphans = copies[~matched.take(hits.originals[copies], mode="clip")]
     orphans = orphans[np.lexsort((hits.track_ids[orphans], -hits.scores[orphans]))]
     kept = ~is_copy
     kept[orphans[np.unique(hits.originals[orphans], return_index=True)[1]]] = True
@@ -79,5 +96,5 @@ def page_of(connection: Connection, hits: Hits, offset: int, limit: int, sort: O
     return [(track_id, scores.get(track_id, float(lowest))) for track_id in ranked[offset:]]
 
 
-def _recordings(hits: Hits) -> NDArray[np.int64]:
+def recordings_of(hits: Hits) -> NDArray[np.int64]:
     return np.where(hits.originals != 0, hits.originals, hits.track_ids)

@@ -79,10 +79,20 @@ def _document(
 ) -> dict[str, Any]:
     hits = ranked_hits(catalogue, connection, reading)
     page = dict(page_of(connection, hits, offset, limit, ORDERS[sort] if sort else None))
-    results = plain_results(connection, page)
-    _explain_all(connection, reading.terms, results, page, reading.masks)
-    listed = [results[track_id] for track_id in page if track_id in results]
-    return answer(connection, reading, within, len(hits.track_ids), listed)
+    return answer(connection, reading, within, len(hits.track_ids), explained(connection, reading, page))
+
+
+def explained(connection: Connection, reading: Reading, scores: dict[int, float]) -> list[dict[str, Any]]:
+    """The results for these tracks, in their order."""
+    results = plain_results(connection, scores)
+    _explain_all(connection, reading.terms, results, scores, reading.masks)
+    return [results[track_id] for track_id in scores if track_id in results]
+
+
+def found_ids(catalogue: Catalogue, connection: Connection, text: str, *, limit: int, offset: int = 0) -> list[int]:
+    """A search without its explanations."""
+    hits = ranked_hits(catalogue, connection, best_reading(connection, text))
+    return [track_id for track_id, _ in page_of(connection, hits, offset, limit, None)]
 
 
 def answer(

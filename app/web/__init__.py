@@ -29,6 +29,7 @@ _STATIC_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/sv
 _BLUEPRINTS = (
     *("pages.library", "pages.browse", "pages.track", "pages.chords", "pages.works", "pages.status"),
     *("api.library", "api.tracks", "api.chords", "api.works", "api.status", "media"),
+    *("pages.mixes", "api.mixes", "api.listening", "subsonic"),
 )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from flask import Flask, current_app
 
-from indexer.plan.report import Report
+from indexer.plan.report import Report, current_progress
 from indexer.workers.executors import Call, Executor
 from indexer.workers.local import LocalExecutor
 from models.catalogue import Catalogue
@@ -32,6 +32,19 @@ def add_background(app: Flask, catalogue: Catalogue, jobs: int | None) -> None:
         "compare": Chore(partial(_compare, catalogue), jobs),
         "rescan": Chore(partial(_rescan, catalogue), jobs),
     }
+
+
+def rescan_every(app: Flask, interval_s: float) -> None:
+    """The first is at once, for what came while the server was down. A turn is left out while an index runs."""
+
+    def keep_asking() -> None:
+        while not chore.stopped.is_set():
+            if not (chore.running or current_progress(app.extensions["catalogue"].home)):
+                chore.ask()
+            chore.stopped.wait(min(interval_s, threading.TIMEOUT_MAX))
+
+    chore: Chore = app.extensions["background"]["rescan"]
+    threading.Thread(target=keep_asking, daemon=True).start()
 
 
 def stop_background(app: Flask) -> None:
@@ -59,7 +72,7 @@ class Chore:
         """Why the last run broke off."""
         self._work, self._executor = work, _StoppableExecutor(jobs)
         self._lock = threading.Lock()
-        self._asked = False
+        self._asked, self.stopped = False, threading.Event()
         self._thread: threading.Thread | None = None
 
     @property
@@ -74,6 +87,7 @@ class Chore:
                 self._thread.start()
 
     def stop(self) -> None:
+        self.stopped.set()
         self._executor.stop()
         if thread := self._thread:
             thread.join(_STOP_WAIT_S)

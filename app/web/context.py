@@ -9,7 +9,7 @@ from models.catalogue import Catalogue
 from models.errors import SabiError
 
 Value = TypeVar("Value")
-_KINDS: dict[type, str] = {str: "text", int: "a whole number", list: "a list", dict: "an object"}
+_KINDS: dict[type, str] = {str: "text", int: "a whole number", bool: "true or false", list: "a list", dict: "an object"}
 
 
 def catalogue() -> Catalogue:

@@ -1,7 +1,5 @@
 """Who may ask what, and the headers that keep a browser from being turned against the library."""
 
-import hashlib
-import hmac
 import ipaddress
 import re
 from collections.abc import Iterable
@@ -11,12 +9,15 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from flask import Flask, Response, jsonify, request
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge
 
+from app.web.passwords import Guesses, are_equal, judged
+
 # A score of 4 MB fits, also as Base64.
 LARGEST_REQUEST_BYTES = 8_000_000
 URL_PREFIX = re.compile(r"(/[\w~-][\w.~-]*)*", re.ASCII)
 
 _HOST = re.compile(r"(?:\[(?P<address>[0-9a-f:.]+)\]|(?P<name>[a-z0-9_.-]+?)\.?)(?::[0-9]{1,5})?")
 _HEADERS = {
+    "Cache-Control": "private, no-cache",
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; media-src 'self'; "
         "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -50,7 +51,8 @@ def is_loopback(name: str) -> bool:
 
 
 def add_guards(app: Flask, access: Access) -> None:
-    app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
+    app.config["MAX_CONTENT_LENGTH"] = app.config["MAX_FORM_MEMORY_SIZE"] = LARGEST_REQUEST_BYTES
+    app.extensions["access"], app.extensions["guesses"] = access, Guesses()
     app.before_request(lambda: _turn_away_strangers(access))
     app.before_request(_refuse_malformed)
     app.after_request(_add_headers)
@@ -61,6 +63,9 @@ def _turn_away_strangers(access: Access) -> Response | None:
     name = host_name(request.headers.get("Host", "localhost")) or ""
     if not (is_loopback(name) or name in access.host_names or (access.any_address and _is_address(name))):
         return _refusal(403, "Sabi does not answer to this host name. Start it with --allow-host NAME to allow one.")
+    # Players have a login of their own, and a monitor needs none.
+    if request.blueprint == "subsonic" or request.endpoint == "status_api.health":
+        return None
     if request.method not in ("GET", "HEAD", "OPTIONS") and _is_cross_site(access):
         return _refusal(403, "Only Sabi's own pages may change the catalogue.")
     if access.password is not None and not _gives_password(access.password):
@@ -86,9 +91,8 @@ def _gives_password(password: str) -> bool:
         given = request.authorization.password if request.authorization else None
     except ValueError:
         return False
-    # Digests are of one length, so that the time taken does not tell the password's.
-    ours, theirs = (hashlib.sha256(text.encode(errors="surrogatepass")).digest() for text in (password, given or ""))
-    return hmac.compare_digest(ours, theirs)
+    # A browser first asks without one, which is no guess.
+    return given is not None and judged(are_equal(password, given))
 
 
 def _is_address(name: str) -> bool:
@@ -118,8 +122,8 @@ def _refuse_malformed() -> None:
 
 
 def _add_headers(response: Response) -> Response:
-    response.headers.update(_HEADERS)
-    response.headers.setdefault("Cache-Control", "private, no-cache")
+    for name, value in _HEADERS.items():
+        response.headers.setdefault(name, value)
     return response
 
 

@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from markupsafe import Markup
-from sqlalchemy import select
+from sqlalchemy import Row, select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
 from app.documents.track import strongest
+from app.listening import marks_of
 from app.web.strip import strip_shapes
 from indexer.analysis.values.harmony import Key
 from indexer.analysis.values.results import GENRES, Span
@@ -34,6 +36,12 @@ class ListedTrack:
     matches: list[Span]
     why: list[str]
     loudness_lufs: float | None
+    marks: Row[Any] | None
+
+    @property
+    def plays(self) -> str | None:
+        count = self.marks and self.marks.play_count
+        return f"{count:,} play{'s' * (count > 1)}" if count else None
 
     @property
     def strip(self) -> Markup:
@@ -67,7 +75,7 @@ def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTra
         refrains[row.track_id].append(Span(row.start_s, row.end_s))
     whole = select(Track, MoodScores, Refrain).outerjoin(MoodScores).outerjoin(Refrain).where(Track.id.in_(ids))
     found = {track.id: (track, moods, refrain) for track, moods, refrain in session.execute(whole)}
-    loudnesses = loudness_of(session, ids)
+    loudnesses, marks = loudness_of(session, ids), marks_of(session.connection(), "track", ids)
     heard = session.execute(select(sound.sound_scores).where(sound.sound_scores.c.track_id.in_(ids)))
     sounds = {row.track_id: [word for word in strongest(sound_scores(row)) if word in GENRES][:1] for row in heard}
     listed = []
@@ -86,6 +94,7 @@ def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTra
                     [Span(**match) for match in result["matches"]],
                     ["weak match"] * result.get("weak", False) + result["why"],
                     loudnesses.get(track.id),
+                    marks.get(track.id),
                 )
             )
     return listed

@@ -15,7 +15,7 @@ from app.web.placeholder import placeholder_svg
 from app.web.transcoding import transcoded
 from indexer.library.decode import open_audio
 from indexer.library.errors import InaccessibleFileError, UnreadableFileError
-from indexer.library.playback.covers import cover_jpeg, image_beside
+from indexer.library.playback.covers import LONGEST_SIDE_PX, cover_jpeg, image_beside
 from indexer.library.playback.loudness import levelled
 from indexer.library.playback.passages import PLAYBACK_RATE, encode_mp3, faded, read_passage
 from indexer.library.scan import current_stamp
@@ -34,6 +34,13 @@ _PLAYABLE = {
     "aac": ("audio/aac", "aac", {"aac"}),
     "matroska": ("audio/webm", "webm", {"vorbis", "opus"}),
 }
+SENT_AS_THEY_ARE = {extension: mimetype for mimetype, extension, _ in _PLAYABLE.values()} | {
+    "opus": "audio/ogg",
+    "oga": "audio/ogg",
+    "mp4": "audio/mp4",
+    "m4b": "audio/mp4",
+}
+"""To players, which take more codecs than browsers do: by extension, with the MIME type."""
 _HIGHEST_PLAYABLE_RATE = 192_000
 _PREVIEW_WITHOUT_REFRAIN_S = 30
 _COVER_KEPT_S = 3600
@@ -47,11 +54,11 @@ def _explain(error: UnreadableFileError) -> Response:
 @blueprint.get("/audio")
 def audio(track_id: int) -> Response:
     track = _track(track_id)
-    path, stamp = _file_of(track)
+    path, stamp = file_of(track)
     if not track.cue_number and request.args.get("transcode") != "1" and (form := _playable_form(path)):
         mimetype, extension = form
         # Left alone, Flask would make both of these headers from the file's name.
-        return _send(path, mimetype, f"{track.id}.{extension}", etag=stamp)
+        return send(path, mimetype, f"{track.id}.{extension}", etag=stamp)
     return transcoded(path, stamp, track.offset_s, track.duration_s)
 
 
@@ -59,7 +66,7 @@ def audio(track_id: int) -> Response:
 def preview(track_id: int) -> Response:
     with catalogue().reading() as session:
         track, refrain = track_by_id(session, track_id), session.get(Refrain, track_id)
-    path, stamp = _file_of(track)
+    path, stamp = file_of(track)
     opening = (0, min(track.duration_s, _PREVIEW_WITHOUT_REFRAIN_S))
     span = (refrain.preview_start_s, refrain.preview_end_s) if refrain else opening
     start_s, end_s = (track.offset_s + time_s for time_s in span)
@@ -69,13 +76,13 @@ def preview(track_id: int) -> Response:
         encode_mp3([faded(samples, 0.2, 1.5)], target)
 
     clip = cached_file(f"preview {path} {stamp} {start_s} {end_s}", ".mp3", write)
-    return _send(clip, "audio/mpeg", f"{track.id}-preview.mp3", etag=clip.stem)
+    return send(clip, "audio/mpeg", f"{track.id}-preview.mp3", etag=clip.stem)
 
 
 @blueprint.get("/cover")
 def cover(track_id: int) -> Response:
     track = _track(track_id)
-    if jpeg := _cover_of(Path(track.path)):
+    if jpeg := cover_of(Path(track.path)):
         response = Response(jpeg, mimetype="image/jpeg")
     else:
         response = Response(placeholder_svg(track.album or f"{track.artist} {track.title}"), mimetype="image/svg+xml")
@@ -90,7 +97,7 @@ def _track(track_id: int) -> Track:
         return track_by_id(session, track_id)
 
 
-def _file_of(track: Track) -> tuple[Path, str]:
+def file_of(track: Track) -> tuple[Path, str]:
     path = Path(track.path)
     stamp = current_stamp(path)
     # The path of a missing track may since have come to hold other music.
@@ -109,7 +116,7 @@ def _playable_form(path: Path) -> tuple[str, str] | None:
     return (mimetype, extension) if playable else None
 
 
-def _send(path: Path, mimetype: str, name: str, etag: str) -> Response:
+def send(path: Path, mimetype: str, name: str, etag: str) -> Response:
     try:
         response = send_file(path, mimetype, download_name=name, etag=etag)
     except OSError as error:
@@ -118,13 +125,13 @@ def _send(path: Path, mimetype: str, name: str, etag: str) -> Response:
     return response
 
 
-def _cover_of(path: Path) -> bytes:
+def cover_of(path: Path, side_px: int = LONGEST_SIDE_PX) -> bytes:
     """Empty if there is none, which is worth remembering too."""
     image = image_beside(path)
-    name = f"cover {path} {current_stamp(path)} {image} {image and current_stamp(image)}"
+    name = f"cover {side_px} {path} {current_stamp(path)} {image} {image and current_stamp(image)}"
 
     def write(target: Path) -> None:
-        target.write_bytes(cover_jpeg(path) or b"")
+        target.write_bytes(cover_jpeg(path, side_px) or b"")
 
     with suppress(SabiError, OSError):
         return cached_file(name, ".jpg", write).read_bytes()

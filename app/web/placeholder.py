@@ -2,6 +2,8 @@
 
 import colorsys
 import hashlib
+import struct
+import zlib
 
 
 def placeholder_svg(album: str) -> str:
@@ -23,4 +25,19 @@ def placeholder_svg(album: str) -> str:
         f'fill="{colour(-1, 0.84, 0.5)}"/>'
         f"{hill(52 + 22 * left, 48 + 22 * right, colour(0.5, 0.5, 0.24))}"
         f"{hill(72 + 18 * right, 68 + 18 * left, colour(1, 0.37, 0.24))}</svg>"
+    )
+
+
+def placeholder_png(album: str, side_px: int) -> bytes:
+    """For players, few of which draw SVG: the same sky, darkening downwards."""
+    hue = hashlib.sha256(album.encode(errors="surrogatepass")).digest()[0] / 255
+    shades = (colorsys.hls_to_rgb(hue, 0.64 - 0.27 * row / side_px, 0.3) for row in range(side_px))
+    rows = b"".join(b"\0" + bytes(round(255 * channel) for channel in shade) * side_px for shade in shades)
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", side_px, side_px, 8, 2, 0, 0, 0),
+        b"IDAT" + zlib.compress(rows, 1),
+        b"IEND",
+    )
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        (len(one) - 4).to_bytes(4) + one + zlib.crc32(one).to_bytes(4) for one in chunks
     )

@@ -10,9 +10,11 @@ import mir_eval
 import numpy as np
 
 from benchmarks.tasks import DEFAULTS, PAPERS, Row, analyse
+from indexer.analysis.chords.network import paired
 from indexer.analysis.dsp.spectra import SAMPLE_RATE, Spectra, compute_spectra, spectra_of
 from indexer.library.decode import Decoder
 from training.chords.labels import Labelled, chord_of, read_labels
+from training.chords.teacher import chords_of, teachers_hearing
 from training.corpus import HELD_OUT_SOUNDFONT, Corpus, is_held_out
 
 Charts = Sequence[list[Labelled]]
@@ -27,9 +29,14 @@ def measure(corpus: Corpus) -> Iterator[Row]:
     data = "rwc-pop, held out"
     for name in ("majmin", "sevenths", "majmin_inv"):
         yield Row(f"Chords, {name}", data, *(agreement(name, truths, charts) for charts in columns))
-    precisions, recalls = zip(*(query_scores(truths, charts) for charts in found), strict=True)
-    yield Row("Four-chord queries, precision", data, None, *precisions)
-    yield Row("Four-chord queries, recall", data, None, *recalls)
+    yield from _run_rows(data, truths, found)
+    real = corpus.audio("gtzan")
+    taught = [teachers_hearing(corpus, path, paired(corpus.spectra(path).pitch.amplitude)) for path in real]
+    labels = [[(s.start_s, s.end_s, s.label) for s in chords_of(hearing)] for hearing in taught if hearing]
+    heard = _by_both_methods(map(corpus.spectra, real))
+    for name in ("majmin", "sevenths"):
+        yield Row(f"Chords, {name}, model-labelled", "gtzan", None, *(agreement(name, labels, one) for one in heard))
+    yield from _run_rows("gtzan, model-labelled", labels, heard)
     again = _by_both_methods(corpus.spectra(corpus.root / "rwc-pop" / f"{path.stem}.flac") for path in paths)
     yield _steadiness("in another soundfont", data, found, again)
     clips = corpus.audio("gtzan")[::2]
@@ -53,19 +60,28 @@ def agreement(name: str, truths: Charts, charts: Charts) -> float:
     return float(mir_eval.chord.weighted_accuracy(np.concatenate(verdicts), np.concatenate(durations_s)))
 
 
-def query_scores(truths: Charts, charts: Charts) -> tuple[float, float]:
-    """Precision and recall of the songs found, over every run of four triads in any song's labels, as it is written."""
+def _run_rows(data: str, truths: Charts, found: list[Charts]) -> Iterator[Row]:
+    precisions, recalls = zip(*(run_scores(truths, charts) for charts in found), strict=True)
+    yield Row("Runs of four chords, precision", data, None, *precisions)
+    yield Row("Runs of four chords, recall", data, None, *recalls)
+
+
+def run_scores(truths: Charts, charts: Charts) -> tuple[float, float]:
+    """Precision and recall over each song's distinct runs of four major or minor triads."""
     wanted, found = (
         {(run, song) for song, chart in enumerate(each) for run in _fours(chart)} for each in (truths, charts)
     )
-    queries = {run for run, _ in wanted}
-    returned = {(run, song) for run, song in found if run in queries}
-    return len(returned & wanted) / max(1, len(returned)), len(returned & wanted) / len(wanted)
+    return len(found & wanted) / max(1, len(found)), len(found & wanted) / len(wanted)
 
 
 def _fours(chart: list[Labelled]) -> set[tuple[tuple[int, str] | None, ...]]:
     chords = (chord_of(label) for _, _, label in chart)
-    triads = [triad for triad, _ in groupby((chord.root, chord.triad) if chord else None for chord in chords)]
+    triads = [
+        triad
+        for triad, _ in groupby(
+            (chord.root, chord.triad) if chord and chord.triad in ("maj", "min") else None for chord in chords
+        )
+    ]
     return {run for first in range(len(triads) - 3) if None not in (run := tuple(triads[first : first + 4]))}
 
 

@@ -54,7 +54,7 @@ sung_passages = spans("sung_passages")
 sound_vectors = numbered(
     "sound_vectors",
     track_key(primary_key=False, nullable=False),
-    # `texture` or `rhythm`.
+    # One of `models.vector_index.SPACES`.
     required("space", Text),
     required("vector", Packed("<f4")),
     UniqueConstraint("track_id", "space"),

@@ -18,7 +18,8 @@ from tests.systems import not_on_windows
 def test_migrations_build_the_schema_that_the_models_describe(catalogue):
     with catalogue.engine.connect() as connection:
         differences = compare_metadata(MigrationContext.configure(connection), Base.metadata)
-    lacking = SQLITE_ONLY_INDEXES if catalogue.engine.dialect.name == "postgresql" else ()
+    lacking = {*SQLITE_ONLY_INDEXES, *(f"ix_track_texts_{tag}_head" for tag in ("title", "artist", "album"))}
+    lacking = lacking if catalogue.engine.dialect.name == "postgresql" else ()
     assert sorted(change[1].name if isinstance(change, tuple) else str(change) for change in differences) == sorted(
         lacking
     )

@@ -1,6 +1,6 @@
 """Train the chord network: `python -m training.chords.train DATA`.
 
-It first learns from rendered and imagined music, and then also from its own confident labels of real recordings.
+It first learns from rendered and imagined music, and then also from real recordings, as `teacher` labels them.
 """
 
 import argparse
@@ -11,9 +11,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from indexer.analysis.chords.decoding import Caution, decode, hear_with_repeats, triad_chances
-from indexer.analysis.chords.network import STEP_RATE_HZ, paired
-from indexer.analysis.chords.vocabulary import state_of
+from indexer.analysis.chords.network import paired
 from indexer.analysis.values.harmony import QUALITIES
 from indexer.analysis.values.results import Floats
 from indexer.trained import FOLDER, load
@@ -25,10 +23,10 @@ from training.chords.labels import (
     Example,
     billboard_charts,
     read_labels,
-    step_times_s,
     targets_of,
 )
 from training.chords.network import ChordModel
+from training.chords.teacher import taught_examples
 from training.corpus import Corpus, is_held_out
 
 RENDERINGS = ("rwc-pop", "renderings/TimGM6mb/rwc-pop")
@@ -36,8 +34,6 @@ RENDERINGS = ("rwc-pop", "renderings/TimGM6mb/rwc-pop")
 REAL_SETS = ("panda4q", "mirexlike", "incompetech", "songs")
 # Their labels, made on the real recordings, fit their MIDI files badly.
 MISFITS = ("RWC_P015", "RWC_P025", "RWC_P031", "RWC_P095")
-_SURE_CHANCE, _LEAST_SURE_SHARE = 0.55, 0.4
-_CAUTION = Caution(other_triads=0.5, sevenths=0.7)
 Source = tuple[list[Example], int, float]
 
 
@@ -94,41 +90,23 @@ def fit(model: ChordModel, batches: Batches, sources: list[Source], updates: int
             print(f"{update} of {updates}: loss {np.mean(losses[-250:]):.3f}, {time.process_time():.0f} s", flush=True)
 
 
-def self_labelled(clips: list[Floats]) -> list[Example]:
-    """The shipped network's chords, where it is sure of them, in excerpts that it is mostly sure of."""
-    examples = []
-    for steps in clips:
-        hearing = hear_with_repeats(steps)
-        chances = triad_chances(hearing)
-        chords = decode(hearing, np.ones(2 * len(steps), bool), None, len(steps) / STEP_RATE_HZ, _CAUTION)
-        targets = targets_of([(chord.start_s, chord.end_s, chord.label) for chord in chords], len(steps))
-        edges = np.searchsorted(step_times_s(len(steps)), [0, *(chord.end_s for chord in chords)])
-        for segment, first, stop in zip(chords, edges, edges[1:], strict=False):
-            own = chances[first:stop, state_of(segment.chord)]
-            if segment.chord is None or own.sum() < _SURE_CHANCE * len(own):
-                targets[first:stop] = UNKNOWN
-        # A whole track counts as three clips.
-        for part in np.array_split(np.arange(len(steps)), 3 if len(steps) > 6 * CROP_STEPS else 1):
-            if np.mean(targets[part, 0] != UNKNOWN) > _LEAST_SURE_SHARE:
-                examples.append(Example(steps[part], targets[part]))
-    return examples
-
-
 def first_round(imagined: list[Example], rendered: list[Example], batches: Batches) -> None:
     model = ChordModel()
     fit(model, batches, [(imagined, 9, 0.6), (rendered, 7, 0.5)], 5000, 6e-3)
     model.save(FOLDER / "chord_network.npz")
 
 
-def second_round(imagined: list[Example], rendered: list[Example], real: list[Floats]) -> ChordModel:
-    model, labelled = ChordModel(), self_labelled(real)
+def second_round(
+    imagined: list[Example], rendered: list[Example], labelled: list[Example], real: list[Floats]
+) -> ChordModel:
+    model = ChordModel()
     model.weights = {
         name: torch.tensor(array, dtype=torch.float32, requires_grad=True)
         for name, array in load("chord_network").items()
     }
     print(f"Labelled {len(labelled)} real excerpts.", flush=True)
-    sources = [(imagined, 5, 0.6), (rendered, 4, 0.5), (labelled, 7, 0.45)]
-    fit(model, Batches(np.random.default_rng(1), real), sources, 2000, 2e-3)
+    sources = [(imagined, 3, 0.6), (rendered, 3, 0.5), (labelled, 10, 0.25)]
+    fit(model, Batches(np.random.default_rng(1), real), sources, 9000, 3e-3)
     return model
 
 
@@ -141,7 +119,8 @@ def main() -> None:
     torch.manual_seed(0)
     imagined, rendered, real = imagined_examples(corpus, random, 4), rendered_examples(corpus), real_steps(corpus)
     first_round(imagined, rendered, Batches(random, real))
-    second_round(imagined, rendered, real).save(FOLDER / "chord_network.npz")
+    labelled = taught_examples(corpus, [path for name in REAL_SETS for path in corpus.audio(name)])
+    second_round(imagined, rendered, labelled, real).save(FOLDER / "chord_network.npz")
 
 
 if __name__ == "__main__":

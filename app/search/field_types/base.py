@@ -1,18 +1,25 @@
 """What every field that finds tracks has to say."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import Column, Connection, Row, Select
 
+from app.search.language.query import FULL_SCORE
 from app.search.language.syntax import Field
 from app.search.ordering import Order
+from models.mirror import Source
+from models.packed import numbers, pairs
 
 Found = Select[*tuple[Any, ...]]
 """Track ids, and for some terms their scores."""
-Condition = tuple[Found, bool | None]
-"""With whether a track must be among those rows or must not, or None if they only score."""
+Mask = NDArray[np.bool_]
+Scores = NDArray[np.int32]
+Verdict = tuple[Mask, Scores | None]
+"""By track id: whether it passes, and what it adds to its score if the term has a weight."""
 Values = Row[*tuple[Any, ...]]
 
 
@@ -38,15 +45,20 @@ class Filter(Field):
         """The tracks for which the term holds, ignoring any `not`."""
         raise NotImplementedError
 
-    def conditions(self, terms: Sequence[Any]) -> Iterator[Condition]:
-        """For all of a query's terms whose fields have one `scan`, so that a type can read its table once."""
-        for term in terms:
-            found = self.passing(term)
-            yield found.with_only_columns(found.selected_columns[0]) if term.negated else found, not term.negated
+    def verdict(self, connection: Connection, term: Any, size: int) -> Verdict:
+        """From `passing`, in SQL. A type that much of a library can match reads `mirrors` instead."""
+        found, best = self.passing(term), np.full(size + 1, -1, np.int32)
+        if len(found.selected_columns) > 1 and not term.negated:
+            track_ids, scores = pairs(connection, found, FULL_SCORE + 1)
+            np.maximum.at(best, np.minimum(track_ids, size), scores.astype(np.int32))
+            return best[:size] >= 0, best[:size]
+        best[np.minimum(numbers(connection, found), size)] = 0
+        return (best[:size] >= 0) != term.negated, None
 
     @property
-    def scan(self) -> str:
-        return self.name
+    def mirrors(self) -> Sequence[Source[Any]]:
+        """The columns that it scans in memory."""
+        return ()
 
     def weight(self, term: Any) -> int:
         """How many times the term counts in a track's score."""

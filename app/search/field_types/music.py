@@ -1,18 +1,21 @@
 """Fields for a key, a chord progression, and likeness to a track."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar
 
-from sqlalchemy import Column, Connection, select, true
+import numpy as np
+from sqlalchemy import Column, Connection, case, select
 
 from app.search.chords.progressions import tracks_playing
-from app.search.field_types.base import Condition, Filter, Found, Values, negation
+from app.search.field_types.base import Filter, Found, Values, Verdict, negation
 from app.search.language.notation import NotationError, read_chords, read_key
 from app.search.language.query import Chords, InKey, Like, Term
 from app.search.language.syntax import words_starting
 from indexer.analysis.values.harmony import SCALES, Key
+from models.mirrored_numbers import TrackNumbers
 from models.schema.base import track_id_in
 
 
@@ -39,9 +42,16 @@ class KeyField(Filter):
             yield replace(term, tonic=(term.tonic + (3 if is_minor else 9)) % 12, mode="major" if is_minor else "minor")
             yield replace(term, tonic=None)
 
-    def passing(self, term: InKey) -> Found:
-        tonic = true() if term.tonic is None else self.tonic == term.tonic
-        return select(track_id_in(self.mode.table)).where(self.mode == term.mode, tonic)
+    def verdict(self, connection: Connection, term: InKey, size: int) -> Verdict:
+        keys, first = self.mirrors[0].by_id(connection, size), 12 * (term.mode == "minor")
+        holds = (keys >= first) & (keys < first + 12) if term.tonic is None else keys == first + term.tonic
+        return holds != term.negated, None
+
+    @cached_property
+    def mirrors(self) -> Sequence[TrackNumbers]:
+        """The tonic, plus 12 in a minor key."""
+        keys = select(track_id_in(self.mode.table), self.tonic + case((self.mode == "minor", 12), else_=0))
+        return [TrackNumbers(self.name, keys.where(self.mode.is_not(None)))]
 
     @property
     def shown(self) -> Sequence[Column[Any]]:
@@ -99,5 +109,5 @@ class LikeField(Filter):
     def written(self, term: Like) -> str:
         return "" if term.outside else f"like:{term.track_id}" + f" by:{term.by}" * (term.by != "both")
 
-    def conditions(self, terms: Sequence[Like]) -> Iterator[Condition]:
-        return iter(())
+    def verdict(self, connection: Connection, term: Like, size: int) -> Verdict:
+        return np.ones(size, bool), None

@@ -3,14 +3,17 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Connection, func, or_, select, true
+import numpy as np
+from sqlalchemy import Column, Connection
 
-from app.search.field_types.base import Filter, Found, Values, negation
+from app.search.field_types.base import Filter, Values, Verdict, negation
 from app.search.language.notation import NotationError
 from app.search.language.query import Range, Term
 from app.search.ordering import Order
+from models.mirrored_numbers import UNKNOWN, TrackNumbers, scaled
 from models.schema.base import track_id_in
 
 _NUMBER = r"[0-9]{1,6}(?:\.[0-9]+)?"
@@ -64,23 +67,26 @@ class NumberField(Filter):
 
     def widened(self, connection: Connection, term: Range) -> Iterable[Range]:
         """To take in the nearest value that the library has."""
-        below = term.low is not None and connection.scalar(select(func.max(self.column)).where(self.column < term.low))
-        above = term.high is not None and connection.scalar(
-            select(func.min(self.column)).where(self.column > term.high)
-        )
-        steps = [(term.low - below, replace(term, low=self._rounded(below)))] if below and term.low is not None else []
-        steps += (
-            [(above - term.high, replace(term, high=self._rounded(above)))] if above and term.high is not None else []
-        )
+        values = self.mirrors[0].by_id(connection)
+        values = values[values != UNKNOWN] / 10**self.decimals
+        steps = []
+        if term.low is not None and len(below := values[values < term.low]):
+            steps.append((term.low - below.max(), replace(term, low=self._rounded(float(below.max())))))
+        if term.high is not None and len(above := values[values > term.high]):
+            steps.append((above.min() - term.high, replace(term, high=self._rounded(float(above.min())))))
         return [wider for _, wider in sorted(steps, key=lambda step: step[0])]
 
-    def passing(self, term: Range) -> Found:
-        return select(track_id_in(self.column.table)).where(or_(*(self._holds(term, one) for one in self.shown)))
+    def verdict(self, connection: Connection, term: Range, size: int) -> Verdict:
+        low = UNKNOWN + 1 if term.low is None else round(term.low * 10**self.decimals)
+        high = -UNKNOWN - 1 if term.high is None else round(term.high * 10**self.decimals)
+        holds = np.zeros(size, bool)
+        for values in (mirror.by_id(connection, size) for mirror in self.mirrors):
+            holds |= (values >= low) & (values <= high)
+        return holds != term.negated, None
 
-    def _holds(self, term: Range, column: Column[Any]) -> ColumnElement[bool]:
-        half = 10**-self.decimals / 2
-        low = true() if term.low is None else column >= term.low - half
-        return low & (true() if term.high is None else column < term.high + half)
+    @cached_property
+    def mirrors(self) -> Sequence[TrackNumbers]:
+        return [scaled(column, 10**self.decimals) for column in self.shown]
 
     @property
     def shown(self) -> Sequence[Column[Any]]:

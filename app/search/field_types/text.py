@@ -5,18 +5,23 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Connection, case, func, literal, or_, select, union
+import numpy as np
+from sqlalchemy import Column, ColumnElement, Connection, func, literal, or_, select, union
 
-from app.search.field_types.base import Condition, Filter, Found, Values, negation, quoted
+from app.search.field_types.base import Filter, Found, Mask, Values, Verdict, negation, quoted
 from app.search.language.query import FULL_SCORE, Named, Tagged, Term, Words
+from app.search.presence import presence
+from models.column_types import Head
+from models.mirrored_texts import TrackTexts
 from models.schema.albums import album_tracks, artists, credits
 from models.schema.library import track_texts, tracks
 from models.text import fold, name_key
 
 ANYWHERE = "anywhere"
 _TAGS = [column.name for column in track_texts.c if column.name in tracks.c]
+_TEXTS = {name: TrackTexts(track_texts.c[name]) for name in (ANYWHERE, *_TAGS)}
 _EXACT, _IN_FIELD, _IN_ARTIST, _ELSEWHERE = FULL_SCORE, 8000, 7000, 5000
-_TRACKS_SAMPLED = 60
+_TRACKS_SAMPLED, _LONGEST_START = 60, 150
 # Those who type part of a name more often mean a person or a record than one song.
 _SUGGESTED_TAGS = sorted(_TAGS, key="title".__eq__)
 
@@ -37,23 +42,32 @@ class TextField(Filter):
         return f"{self.name}:" * (self.name != ANYWHERE) + (term.text if is_plain else quoted(term.text))
 
     def passing(self, term: Words) -> Found:
-        if fold(term.text):
-            return select(track_texts.c.track_id).where(_has_text(term))
-        # Folding leaves nothing of underscores, so they are looked for in the tags as written.
+        """Folding leaves nothing of underscores, so they are looked for in the tags as written."""
         tags = _TAGS if term.field == ANYWHERE else (term.field,)
         found = or_(*(tracks.c[tag].contains(term.text, autoescape=True) for tag in tags))
         return select(tracks.c.id, literal(_IN_FIELD)).where(found)
 
-    def conditions(self, terms: Sequence[Words]) -> Iterator[Condition]:
-        words = [term for term in terms if fold(term.text)]
-        if scores := [_score(term) for term in words if not term.negated]:
-            wanted = (~_has_text(term) if term.negated else _has_text(term) for term in words)
-            yield select(track_texts.c.track_id, sum(scores[1:], scores[0])).where(*wanted), True
-        yield from super().conditions([term for term in terms if not (scores and term in words)])
+    def verdict(self, connection: Connection, term: Words, size: int) -> Verdict:
+        if not (text := fold(term.text)):
+            return super().verdict(connection, term, size)
+
+        def having(tag: str, *, whole: bool = False) -> Mask:
+            return _TEXTS[tag].containing(connection, text, size, whole=whole)
+
+        holds = having(self.name)
+        if term.negated or not holds.any():
+            return holds != term.negated, None
+        scores = np.full(size, _ELSEWHERE if self.name == ANYWHERE else _IN_FIELD, np.int32)
+        if self.name == ANYWHERE:
+            scores[having("artist")] = _IN_ARTIST
+            scores[having("title")] = _IN_FIELD
+        for tag in ("title", "artist") if self.name == ANYWHERE else (self.name,):
+            scores[having(tag, whole=True)] = _EXACT
+        return holds, scores
 
     @property
-    def scan(self) -> str:
-        return track_texts.name
+    def mirrors(self) -> Sequence[TrackTexts]:
+        return [_TEXTS[self.name]]
 
     def weight(self, term: Words) -> int:
         return not term.negated
@@ -95,7 +109,8 @@ class NameField(Filter):
 
 def starts_with(column: ColumnElement[str], text: str) -> ColumnElement[bool]:
     """As a range, which an index serves."""
-    return (column >= text) & (column < text + "\U0010ffff")
+    head = column if column is artists.c.name_key else Head(column)
+    return (head >= text[:_LONGEST_START]) & (head < text[:_LONGEST_START] + "\U0010ffff")
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,30 +142,15 @@ def names_containing(connection: Connection, typed: str, where: str = ANYWHERE) 
     wanted, tags = fold(typed.strip('"')), _SUGGESTED_TAGS if where == ANYWHERE else [where]
     if not wanted or (len(wanted) == 1 and wanted.isascii()):
         return
-    named = select(*tracks.c[*tags]).join(track_texts, track_texts.c.track_id == tracks.c.id)
-    found = named.where(~tracks.c.missing, track_texts.c[where].contains(wanted, autoescape=True))
-    rows = connection.execute(found.order_by(track_texts.c.track_id).limit(_TRACKS_SAMPLED))
+    is_present = presence(connection).is_present
+    found = np.flatnonzero(is_present & _TEXTS[where].containing(connection, wanted, len(is_present)))
+    named = select(*tracks.c[*tags]).where(tracks.c.id.in_(found[:_TRACKS_SAMPLED].tolist()))
+    rows = connection.execute(named.order_by(tracks.c.id))
     for tag, names in zip(tags, zip(*rows, strict=True), strict=False):
         for name in dict.fromkeys(filter(None, names)):
             # A quote cannot be typed inside quotes, so the stretch between them stands for the name.
             for stretch in [part for part in re.split('["“”„‟«»「」『』]', name) if wanted in fold(part)][:1]:
                 yield tag, f'"{stretch.strip()[:200]}"', name
-
-
-def _has_text(term: Words) -> ColumnElement[bool]:
-    return track_texts.c[term.field].contains(fold(term.text), autoescape=True)
-
-
-def _score(term: Words) -> ColumnElement[int]:
-    text, title, artist = fold(term.text), track_texts.c.title, track_texts.c.artist
-    if term.field != ANYWHERE:
-        return case((track_texts.c[term.field] == text, _EXACT), else_=_IN_FIELD)
-    return case(
-        (or_(title == text, artist == text), _EXACT),
-        (title.contains(text, autoescape=True), _IN_FIELD),
-        (artist.contains(text, autoescape=True), _IN_ARTIST),
-        else_=_ELSEWHERE,
-    )
 
 
 def _lists(names: ColumnElement[str], name: str) -> ColumnElement[bool]:

@@ -1,15 +1,17 @@
 """Fields that take one of a few words, for each of which a track has a score from 0 to 1."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Connection, Integer, Table, cast, select
+from sqlalchemy import Column, Connection, Table
 
-from app.search.field_types.base import Condition, Filter, Found, Values, negation
+from app.search.field_types.base import Filter, Values, Verdict, negation
 from app.search.language.notation import NotationError
 from app.search.language.query import FULL_SCORE, Term, Trait
 from app.search.language.syntax import words_starting
+from models.mirrored_numbers import UNKNOWN, TrackNumbers, scaled
 from models.text import fold
 
 THRESHOLD = 0.5
@@ -44,20 +46,20 @@ class WordField(Filter):
         margin = abs(getattr(values, self.columns[term.name]) - THRESHOLD)
         return margin < (_CLEAR_MARGIN * 2.5 if term.is_strong else _CLEAR_MARGIN)
 
-    def passing(self, term: Trait) -> Found:
-        return select(self.table.c.track_id).where(self._holds(term))
+    def verdict(self, connection: Connection, term: Trait, size: int) -> Verdict:
+        strengths = self._strengths[term.name].by_id(connection, size)
+        is_known, is_high = strengths != UNKNOWN, strengths >= THRESHOLD * FULL_SCORE
+        # An exclusion keeps the tracks of which nothing is known.
+        holds = is_known & ~is_high if term.opposite else is_high
+        return holds != term.negated, (FULL_SCORE - strengths if _wants_little(term) else strengths) * is_known
 
-    def conditions(self, terms: Sequence[Trait]) -> Iterator[Condition]:
-        strengths = [1 - self._strength(term) if _wants_little(term) else self._strength(term) for term in terms]
-        strengths += [strength for strength, term in zip(strengths, terms, strict=True) if term.is_strong]
-        # Scores are stored to four places. The small addition makes SQLite, which truncates, agree with PostgreSQL.
-        scored = select(self.table.c.track_id, cast(sum(strengths[1:], strengths[0]) * FULL_SCORE + 0.01, Integer))
-        if all(term.negated for term in terms):
-            # An exclusion keeps the tracks of which nothing is known.
-            yield scored, None
-            yield from super().conditions(terms)
-        else:
-            yield scored.where(*(~self._holds(term) if term.negated else self._holds(term) for term in terms)), True
+    @property
+    def mirrors(self) -> Sequence[TrackNumbers]:
+        return list(self._strengths.values())
+
+    @cached_property
+    def _strengths(self) -> dict[str, TrackNumbers]:
+        return {word: scaled(self.table.c[name], FULL_SCORE) for word, name in self.columns.items()}
 
     def weight(self, term: Trait) -> int:
         return 1 + term.is_strong
@@ -74,12 +76,6 @@ class WordField(Filter):
 
     def completions(self, connection: Connection, typed: str) -> Iterable[tuple[str, str]]:
         return words_starting(typed, self.columns)
-
-    def _strength(self, term: Trait) -> ColumnElement[float]:
-        return self.table.c[self.columns[term.name]]
-
-    def _holds(self, term: Trait) -> ColumnElement[bool]:
-        return self._strength(term) < THRESHOLD if term.opposite else self._strength(term) >= THRESHOLD
 
 
 def _wants_little(term: Trait) -> bool:

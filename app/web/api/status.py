@@ -2,6 +2,7 @@
 
 from flask import Blueprint
 from sqlalchemy import select
+from sqlalchemy.exc import DBAPIError
 from werkzeug.exceptions import Conflict
 
 from app.documents import Document
@@ -20,6 +21,17 @@ blueprint = Blueprint("status_api", __name__, url_prefix="/api")
 def status() -> Document:
     with catalogue().reading() as session:
         return status_document(session)
+
+
+@blueprint.get("/health")
+def health() -> tuple[Document, int]:
+    """It needs no password, so it says nothing of the library."""
+    try:
+        with catalogue().snapshot() as connection:
+            connection.execute(select(LibraryFolder.path).limit(1))
+    except DBAPIError:
+        return {"status": "failing"}, 503
+    return {"status": "ok"}, 200
 
 
 @blueprint.get("/copies")

@@ -6,6 +6,7 @@ from flask import Blueprint, render_template, request
 from sqlalchemy import Connection, Table, func, or_, select
 
 from app.albums import albums_of_artist, listed, row_by_id, tracks_of_album
+from app.listening import marks_of
 from app.search import search
 from app.search.language.query import Tagged
 from app.web.context import catalogue, whole_number
@@ -58,7 +59,10 @@ def album(album_id: int) -> str:
         discs = [
             (disc, list(rows)) for disc, rows in groupby(list_by_id(session, ids), lambda row: row.track.disc_number)
         ]
-        return render_template("album.html", album=shown, discs=discs, page=page, page_size=_ALBUM_PAGE_SIZE)
+        marks = marks_of(session.connection(), "album", [shown.id]).get(shown.id)
+        return render_template(
+            "album.html", album=shown, marks=marks, discs=discs, page=page, page_size=_ALBUM_PAGE_SIZE
+        )
 
 
 @blueprint.get("/artists/<int:artist_id>")
@@ -69,7 +73,10 @@ def artist(artist_id: int) -> str:
         found = search(catalogue(), "", limit=_TRACKS_SHOWN, sort="album", within=[Tagged("artist_id", str(artist_id))])
         shelves = {"Albums": own[: 5 * PAGE_SIZE], "Appears on": others[:PAGE_SIZE]}
         rows = list_tracks(session, found["results"])
-        return render_template("artist.html", artist=shown, shelves=shelves, rows=rows, total=found["total"])
+        marks = marks_of(session.connection(), "artist", [shown.id]).get(shown.id)
+        return render_template(
+            "artist.html", artist=shown, marks=marks, shelves=shelves, rows=rows, total=found["total"]
+        )
 
 
 def _tiles(table: Table) -> str:

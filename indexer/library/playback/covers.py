@@ -49,11 +49,11 @@ def _image_in(folder: Path, _changed_ns: int) -> Path | None:
     return min(found)[1] if found else None
 
 
-def cover_jpeg(audio: Path) -> bytes | None:
+def cover_jpeg(audio: Path, side_px: int = LONGEST_SIDE_PX) -> bytes | None:
     """The file's own picture, or failing that its folder's, as a small JPEG."""
     for read in (_embedded, _beside):
         with suppress(av.FFmpegError, UnreadableFileError, OSError):
-            if jpeg := _shrunk(read(audio)):
+            if jpeg := _shrunk(read(audio), side_px):
                 return jpeg
     return None
 
@@ -74,7 +74,7 @@ def _beside(audio: Path) -> bytes:
     return read_small_file(image, _LARGEST_BYTES, "picture") if image else b""
 
 
-def _shrunk(image: bytes) -> bytes | None:
+def _shrunk(image: bytes, side_px: int) -> bytes | None:
     codec = next((name for start, name in _SIGNATURES.items() if image.startswith(start)), None)
     if codec is None or len(image) > _LARGEST_BYTES:
         return None
@@ -86,7 +86,7 @@ def _shrunk(image: bytes) -> bytes | None:
     frames = decoder.decode(packet) or decoder.decode(None)
     if not frames:
         return None
-    scale = min(1, LONGEST_SIDE_PX / max(frames[0].width, frames[0].height))
+    scale = min(1, side_px / max(frames[0].width, frames[0].height))
     width, height = (max(2, round(side * scale)) for side in (frames[0].width, frames[0].height))
     encoder = av.CodecContext.create("mjpeg", "w")
     encoder.width, encoder.height, encoder.pix_fmt, encoder.time_base = width, height, "yuvj420p", Fraction(1)

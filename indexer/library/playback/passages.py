@@ -81,7 +81,7 @@ def encode_mp3(blocks: Iterable[Samples], target: Path) -> None:
         options = {"b": "192000", "compression_level": "7"}
         stream = container.add_stream("libmp3lame", rate=PLAYBACK_RATE, layout="stereo", options=options)
         assert isinstance(stream, av.AudioStream)
-        for block in _joined(blocks):
+        for block in joined(blocks):
             container.mux(stream.encode(stereo_frame(block)))
         container.mux(stream.encode(None))
 
@@ -92,7 +92,7 @@ def stereo_frame(block: Samples) -> av.AudioFrame:
     return frame
 
 
-def _joined(blocks: Iterable[Samples]) -> Iterator[Samples]:
+def joined(blocks: Iterable[Samples]) -> Iterator[Samples]:
     """A codec's frames are so short that handling each costs more than encoding it."""
     remaining = iter(blocks)
     while batch := list(islice(remaining, _BLOCKS_PER_WRITE)):

@@ -86,4 +86,6 @@ STAGES = (
         Method("learned", 1, "similarity:learned_rhythm_vector", ("traits",)),
         Method("miyoshi", 1, "similarity:rhythm_vector", ("excerpts",)),
     ),
+    _vector("sawada", Method("sawada", 1, "similarity:texture_vector", ("texture",))),
+    _vector("rlpc", Method("miyoshi", 1, "similarity:rhythm_vector", ("excerpts",))),
 )

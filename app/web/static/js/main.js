@@ -1,8 +1,10 @@
 import { notify } from "./dom.js";
 import { startNavigation } from "./navigation.js";
 import { connectBar } from "./player/bar.js";
+import { connectEndless } from "./player/endless.js";
 import { connectKeys } from "./player/keys.js";
 import { connectLists } from "./player/lists.js";
+import { connectMarks } from "./player/marks.js";
 import { connectVolume } from "./player/volume.js";
 import { Refusal } from "./server.js";
 
@@ -13,7 +15,9 @@ addEventListener("unhandledrejection", (event) => {
 });
 
 connectBar();
+connectEndless();
 connectKeys();
 connectLists();
+connectMarks();
 connectVolume();
 startNavigation();

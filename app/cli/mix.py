@@ -1,0 +1,79 @@
+"""`sabi mix`."""
+
+from pathlib import Path
+
+import click
+
+from app.cli.completion import track_names
+from app.cli.output import json_option, plain, print_json
+from app.cli.playlist_options import m3u_option, path_options, write_playlist
+from app.cli.search import TAKES_A_QUERY, print_results, query_text
+from app.cli.wildcards import expand_paths
+from app.exports.paths import PathStyle
+from app.listening import create_playlist
+from app.lookup import find_track
+from app.mixes import Wish, mix
+from app.timecodes import clock
+from models.catalogue import open_catalogue
+
+
+@click.command("mix", context_settings=TAKES_A_QUERY)
+@click.argument("query", nargs=-1)
+@click.option(
+    "--from",
+    "seeds",
+    metavar="TRACK",
+    multiple=True,
+    callback=expand_paths,
+    shell_complete=track_names,
+    help="Stay near this track. Repeatable.",
+)
+@click.option(
+    "--to",
+    metavar="TRACK",
+    callback=expand_paths,
+    shell_complete=track_names,
+    help="Go from --from to this track in even steps.",
+)
+@click.option("--limit", type=int, help="The number of tracks.  [default: 20]")
+@click.option("--minutes", type=float, help="Last about this long.")
+@click.option("--dj", is_flag=True, help="Keep each step within 6% in tempo, and in a compatible key.")
+@click.option("--seed", type=click.IntRange(0), help="Repeat an earlier mix.")
+@click.option("--save", metavar="NAME", help="Keep it as a playlist, for the web app and for players.")
+@json_option
+@m3u_option
+@path_options
+def command(
+    query: tuple[str, ...],
+    seeds: tuple[str, ...],
+    to: str | None,
+    limit: int | None,
+    minutes: float | None,
+    dj: bool,
+    seed: int | None,
+    save: str | None,
+    as_json: bool,
+    playlist: Path | None,
+    relative_to: Path | None,
+    path_prefix: str | None,
+) -> None:
+    """Make a mix: a radio, a path between two tracks, or a query's matches in an order that flows.
+
+    With --from, QUERY only filters. For example: sabi mix --from "code monkey" --minutes 45 --dj no vocals
+    """
+    catalogue, style = open_catalogue(), PathStyle(relative_to, path_prefix)
+    with catalogue.reading() as session:
+        starts, end = tuple(find_track(session, one).id for one in seeds), find_track(session, to).id if to else None
+    document = mix(catalogue, Wish(query_text(query), starts, end, limit, minutes, dj, seed))
+    if save is not None and document["results"]:
+        with catalogue.writing() as session:
+            create_playlist(session.connection(), save, [result["id"] for result in document["results"]])
+        click.echo(f"Saved as the playlist {plain(save)}.", err=True)
+    if playlist:
+        write_playlist(playlist, document["results"], style)
+    if as_json:
+        print_json(document)
+        return
+    print_results(document)
+    if document["results"]:
+        click.echo(f"It lasts {clock(document['duration_s'])}, and --seed {document['seed']} repeats it.")

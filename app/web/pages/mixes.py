@@ -1,0 +1,74 @@
+"""The pages of a mix and of the playlists."""
+
+from collections.abc import Sequence
+
+from flask import Blueprint, Response, render_template
+from sqlalchemy import Connection
+
+from app import listening
+from app.albums import listed, row_by_id
+from app.search.playlist import m3u
+from app.search.results import plain_results
+from app.web.api.mixes import requested_mix
+from app.web.context import catalogue, whole_number
+from app.web.listing import list_by_id, list_tracks
+from models.schema.albums import albums, artists
+from models.schema.listening import album_marks, artist_marks, playlists
+
+blueprint = Blueprint("mixes", __name__)
+
+_PAGE_SIZE, _MOST_TILES = 200, 200
+_WHICH = "/playlists/<any(starred, played):which>", "/playlists/<int:which>"
+
+
+@blueprint.get("/mix")
+def mix() -> str:
+    found = requested_mix()
+    with catalogue().reading() as session:
+        return render_template("mix.html", found=found, rows=list_tracks(session, found["results"]))
+
+
+@blueprint.get("/playlists")
+def all_playlists() -> str:
+    with catalogue().snapshot() as connection:
+        starred = {
+            table.name: connection.execute(
+                listed(table).join(marks).where(marks.c.starred_at.is_not(None)).limit(_MOST_TILES)
+            ).all()
+            for table, marks in ((albums, album_marks), (artists, artist_marks))
+        }
+        return render_template(
+            "playlists.html", tiles=connection.execute(listening.listed_playlists()).all(), starred=starred
+        )
+
+
+@blueprint.get(_WHICH[0])
+@blueprint.get(_WHICH[1])
+def playlist(which: int | str) -> str:
+    page = whole_number("page", 1, least=1)
+    with catalogue().reading() as session:
+        name, track_ids = _named_tracks(session.connection(), which)
+        rows = list_by_id(session, track_ids[(page - 1) * _PAGE_SIZE :][:_PAGE_SIZE])
+        return render_template(
+            "playlist.html", which=which, name=name, rows=rows, total=len(track_ids), page=page, page_size=_PAGE_SIZE
+        )
+
+
+@blueprint.get(f"{_WHICH[0]}.m3u8")
+@blueprint.get(f"{_WHICH[1]}.m3u8")
+def playlist_file(which: int | str) -> Response:
+    with catalogue().snapshot() as connection:
+        track_ids = _named_tracks(connection, which)[1][: listening.LONGEST_PLAYLIST]
+        results = plain_results(connection, dict.fromkeys(track_ids, 1))
+    headers = {"Content-Disposition": "attachment; filename=sabi.m3u8"}
+    return Response(
+        m3u(map(results.__getitem__, track_ids)), content_type="audio/x-mpegurl; charset=utf-8", headers=headers
+    )
+
+
+def _named_tracks(connection: Connection, which: int | str) -> tuple[str, Sequence[int]]:
+    if isinstance(which, int):
+        return row_by_id(connection, playlists, which).name, listening.playlist_tracks(connection, which)
+    if which == "starred":
+        return "Starred tracks", listening.starred_ids(connection, "track")
+    return "Most played", listening.most_played(connection, _PAGE_SIZE)

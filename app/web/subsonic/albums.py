@@ -1,0 +1,125 @@
+"""Albums and artists as the protocol describes them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection, Select, and_, func, select
+
+from app.albums import tracks_of_album
+from app.documents import Document
+from app.listening import marks_of
+from app.web.subsonic.entities import NO_ALBUM, NOBODY, batches, created, known, marked, moment
+from models.schema.albums import album_tracks, albums, artists, credits
+from models.schema.library import tracks
+from models.schema.listening import track_marks
+
+PLAYS = (
+    select(
+        album_tracks.c.album_id,
+        func.sum(track_marks.c.play_count).label("play_count"),
+        func.max(track_marks.c.played_at).label("played_at"),
+    )
+    .join(track_marks, track_marks.c.track_id == album_tracks.c.track_id)
+    .where(track_marks.c.play_count > 0)
+    .group_by(album_tracks.c.album_id)
+)
+_LEAD = and_(credits.c.track_id == tracks.c.id, ~credits.c.is_album_artist, credits.c.position == 0)
+_LOOSE = select(tracks.c.id).outerjoin(credits, _LEAD).where(tracks.c.album.is_(None), ~tracks.c.missing)
+_LOOSE_ARTIST = func.coalesce(credits.c.artist_id, 0)
+
+
+def album_entries(connection: Connection, rows: Sequence[Any]) -> list[Document]:
+    """Of rows of `albums`."""
+    ids = [row.id for row in rows]
+    marks = {album_id: row for some in batches(ids) for album_id, row in marks_of(connection, "album", some).items()}
+    stamps, plays = {}, {}
+    for some in batches(ids):
+        covers = select(albums.c.id, tracks.c.file_stamp).join(tracks, tracks.c.id == albums.c.cover_track_id)
+        stamps |= dict(connection.execute(covers.where(albums.c.id.in_(some))).all())
+        plays |= {row.album_id: row for row in connection.execute(PLAYS.where(album_tracks.c.album_id.in_(some)))}
+    return [
+        known(
+            _album(f"al-{row.id}", row.name, row.artist, row.artist_id, row, stamps.get(row.id))
+            | {"year": row.year, "genre": row.genre and row.genre.split("; ")[0], "isCompilation": row.is_compilation}
+            | {"sortName": row.sort_name, "musicBrainzId": row.musicbrainz_id}
+            | (
+                {"playCount": played.play_count, "played": moment(played.played_at)}
+                if (played := plays.get(row.id))
+                else {}
+            )
+            | marked(marks.get(row.id))
+        )
+        for row in rows
+    ]
+
+
+def loose_albums(connection: Connection, artist_id: int | None = None) -> list[Document]:
+    sums = (func.count().label("track_count"), func.sum(tracks.c.duration_s).label("duration_s"))
+    first = (func.min(tracks.c.id).label("cover_track_id"), func.max(tracks.c.file_stamp).label("stamp"))
+    grouped = _loose(artist_id).with_only_columns(
+        _LOOSE_ARTIST.label("id"), func.min(artists.c.name).label("name"), *sums, *first
+    )
+    rows = connection.execute(
+        grouped.outerjoin(artists, artists.c.id == credits.c.artist_id).group_by(credits.c.artist_id).order_by("name")
+    )
+    return [_album(f"lo-{row.id}", NO_ALBUM, row.name, row.id, row, row.stamp) for row in rows]
+
+
+def _album(
+    album_id: str, name: str, artist: str | None, artist_id: int | None, row: Any, stamp: str | None
+) -> Document:
+    return {
+        "id": album_id,
+        "name": name,
+        "artist": artist or NOBODY,
+        "artistId": f"ar-{artist_id or 0}",
+        "coverArt": str(row.cover_track_id or 0),
+        "songCount": row.track_count,
+        "duration": round(row.duration_s),
+        "created": created(stamp),
+    }
+
+
+def album_tracks_of(connection: Connection, kind: str, number: int) -> Sequence[int]:
+    if kind == "album":
+        return tracks_of_album(connection, number)
+    return connection.scalars(_loose(number).order_by(tracks.c.path, tracks.c.cue_number)).all()
+
+
+def as_folder(album: Document) -> Document:
+    """For the methods that predate tags."""
+    shared = ("id", "artist", "artistId", "coverArt", "duration", "created", "year", "genre", "starred", "userRating")
+    names = {"isDir": True, "title": album["name"], "album": album["name"], "parent": album["artistId"]}
+    return {name: album[name] for name in (*shared, "playCount") if name in album} | names
+
+
+def artist_entries(connection: Connection, rows: Sequence[Any]) -> list[Document]:
+    """Of rows of `artists`. Apps hide one without albums, and each has at least one to appear on."""
+    marks = {
+        key: row
+        for ids in batches([row.id for row in rows])
+        for key, row in marks_of(connection, "artist", ids).items()
+    }
+    return [
+        known(
+            {
+                "id": f"ar-{row.id}",
+                "name": row.name,
+                "coverArt": str(row.cover_track_id or 0),
+                "sortName": row.sort_name,
+            }
+            | {"albumCount": max(row.album_count, 1), "musicBrainzId": row.musicbrainz_id}
+            | marked(marks.get(row.id))
+        )
+        for row in rows
+    ]
+
+
+def nobody(connection: Connection) -> list[Document]:
+    """The artist of the tracks that have none, if there are any."""
+    found = connection.scalar(select(tracks.c.id).where(tracks.c.artist.is_(None), ~tracks.c.missing).limit(1))
+    return [{"id": "ar-0", "name": NOBODY, "albumCount": 1}] if found else []
+
+
+def _loose(artist_id: int | None) -> Select[*tuple[Any, ...]]:
+    return _LOOSE if artist_id is None else _LOOSE.where(credits.c.artist_id == (artist_id or None))

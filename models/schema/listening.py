@@ -1,0 +1,35 @@
+"""What people do with their music: stars, ratings, plays and playlists. Times are seconds since 1970."""
+
+from sqlalchemy import JSON, BigInteger, Column, Integer, Table, Text
+
+from models.schema.base import clustered, key, numbered, owner, required, table, track_key
+
+
+def _marks(kind: str, *items: Column[int]) -> Table:
+    """A rating runs from 1 to 5."""
+    marked = owner(f"{kind}_id", f"{kind}s.id")
+    return table(
+        f"{kind}_marks", marked, Column("starred_at", BigInteger, index=True), Column("rating", Integer), *items
+    )
+
+
+track_marks = _marks("track", Column("play_count", Integer), Column("played_at", BigInteger))
+album_marks = _marks("album")
+artist_marks = _marks("artist")
+
+playlists = numbered(
+    "playlists",
+    required("name", Text),
+    Column("comment", Text),
+    *(required(name, BigInteger) for name in ("created_at", "changed_at")),
+)
+
+playlist_entries = clustered(
+    "playlist_entries",
+    owner("playlist_id", "playlists.id"),
+    key("position"),
+    track_key(primary_key=False, nullable=False, index=True),
+)
+
+# One row: where an app left off, for the next to go on from.
+play_queue = table("play_queue", key("changed_at", BigInteger, autoincrement=False), required("state", JSON))
