@@ -25,7 +25,7 @@ from indexer.analysis.works.alignment.features import (
     features_of_score,
 )
 from indexer.library.decode import Decoder
-from indexer.library.scores.midi import read_score
+from indexer.library.scores.files import read_score
 
 TUNED_ON = ("Beethoven_Piano", "Chopin", "Prokofiev", "01-", "05-", "09-")
 TOLERANCE_S = 0.1

@@ -31,7 +31,7 @@ from indexer.analysis.works.balance.maezawa import estimate_balance
 from indexer.analysis.works.balance.mixture import Doubles
 from indexer.library.decode import Decoder
 from indexer.library.playback.passages import PLAYBACK_RATE
-from indexer.library.scores.midi import read_score
+from indexer.library.scores.files import read_score
 
 TUNED_ON = ("01", "03")
 PASSAGES_S = (4, 8)

@@ -16,7 +16,7 @@ from models.catalogue import open_catalogue
 @click.argument("score", required=False, type=click.Path(path_type=Path), callback=expand_paths)
 @click.option("--none", "no_score", is_flag=True, help="Keep the work without a score, even if one matches it.")
 def command(work_id: int, score: Path | None, no_score: bool) -> None:
-    """Give a work its MIDI score.
+    """Give a work its score, in MusicXML or MIDI.
 
     SCORE need not be in the library. No later `index` replaces it.
     """

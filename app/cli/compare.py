@@ -8,8 +8,9 @@ from app.cli.work_options import best_option, work_argument
 from app.comparison.documents import comparison_document
 from app.comparison.loading import load_work
 from app.documents import Document
+from app.exports.bar_tables import work_bars
 from app.timecodes import clock
-from indexer.analysis.works.differences import LEAST_CONFIDENCE
+from indexer.analysis.works.rendition import LEAST_CONFIDENCE
 from models.catalogue import open_catalogue
 
 
@@ -17,28 +18,32 @@ from models.catalogue import open_catalogue
 @work_argument
 @best_option
 @json_option
-def command(work_id: int, best: int, as_json: bool) -> None:
+@click.option("--csv", "as_csv", is_flag=True, help="Print the tempo and loudness of each bar.")
+def command(work_id: int, best: int, as_json: bool, as_csv: bool) -> None:
     """Show how the performances of a work differ.
 
     WORK is an id, as `works` prints it, or some words of its title.
     """
-    with open_catalogue().reading() as session:
-        work = comparison_document(load_work(session, work_id), best)
+    loaded = load_work(open_catalogue(), work_id, may_wait=not as_csv)
+    if as_csv:
+        click.echo(b"".join(work_bars(loaded)), nl=False)
+        return
+    work = comparison_document(loaded, best)
     if as_json:
         print_json(work)
         return
     terminal = console()
     terminal.print(plain(f"Work {work['id']}: {work['title']}"), style="bold")
     terminal.print(plain(f"Reference: {work['score'] or 'track ' + str(work['reference_track_id'])}"), soft_wrap=True)
-    terminal.print(_overview(work))
     for one in work["recordings"]:
-        for remark in _remarks(one):
-            terminal.print(plain(f"{one['name']}: {remark}"))
-    if work["parts"]:
+        terminal.print(plain(f"{one['name']}: {' '.join(_remarks(one) + one['summary'])}").join("\n\n").rstrip())
+    terminal.print()
+    terminal.print(_overview(work))
+    if work["parts"] and not all(one["arrangement"] for one in work["recordings"]):
         terminal.print(_balance(work))
-        terminal.print(
-            f"{len(work['common_notes']):,} of {len(work['notes']):,} notes are the common melody (N = {best})."
-        )
+    if notes := work["estimated"] or (work["parts"] and work):
+        counts = f"{len(notes['common_notes']):,} of {len(notes['notes']):,}{' estimated' * bool(work['estimated'])}"
+        terminal.print(f"{counts} notes are the common melody (N = {best}).")
     terminal.print("\nWhere they differ most", style="bold")
     for difference in work["differences"] or [
         {"text": "No passage that could be compared differs by more than the error."}
@@ -65,17 +70,15 @@ def _overview(work: Document) -> Table:
 
 
 def _remarks(recording: Document) -> list[str]:
-    remarks = [recording["problem"], recording["copy_of"] and f"a copy of track {recording['copy_of']}"]
+    remarks = [recording["problem"] and f"Not aligned: {recording['problem']}."]
+    remarks.append(recording["copy_of"] and f"It is a copy of track {recording['copy_of']}.")
     if recording["confidence"] is not None and recording["confidence"] < LEAST_CONFIDENCE:
-        remarks.append("it could not be aligned, so it may be another piece; it is left out of the differences")
-    for kind, wording in (("skipped", "lacks {} of the reference"), ("extra", "its {} is not in the reference")):
-        spans = [f"{clock(s['start_s'])}-{clock(s['end_s'])}" for s in recording[kind] if s["end_s"] - s["start_s"] > 5]
-        remarks.append(spans and wording.format(", ".join(spans)))
+        remarks.append("It could not be aligned, so it may be another piece. It is left out of the differences.")
     return [remark for remark in remarks if remark]
 
 
 def _balance(work: Document) -> Table:
-    measured = [one for one in work["recordings"] if one["parts"]]
+    measured = [one for one in work["recordings"] if one["parts"] and not one["arrangement"]]
     table = Table("\nShare of the sound", *(f"\n{plain(one['name'])}" for one in measured), box=None, padding=(0, 1))
     for part, name in enumerate(work["parts"]):
         table.add_row(plain(name), *(f"{one['parts'][part]['share']:6.1%}" for one in measured))

@@ -2,10 +2,13 @@
 
 import click
 
+from app.cli.completion import track_names
 from app.cli.output import json_option, print_json
-from app.cli.work_options import best_option, parse_passage, work_argument
+from app.cli.work_options import best_option, work_argument
+from app.comparison.bars import parse_passage
 from app.comparison.lines import theme_document
 from app.comparison.loading import load_work
+from app.lookup import find_track
 from app.timecodes import clock
 from models.catalogue import open_catalogue
 
@@ -13,21 +16,30 @@ from models.catalogue import open_catalogue
 @click.command("theme")
 @work_argument
 @click.argument("passage")
-@click.option("--line", default="common", show_default=True, help="Whose notes are the theme: common, or a part.")
+@click.option(
+    "--line", default="common", show_default=True, help="Whose notes are the theme: common, distinctive, or a part."
+)
+@click.option(
+    "--track", metavar="TRACK", shell_complete=track_names, help="The recording whose distinctive melody it is."
+)
 @best_option
 @json_option
-def command(work_id: int, passage: str, line: str, best: int, as_json: bool) -> None:
+def command(work_id: int, passage: str, line: str, track: str | None, best: int, as_json: bool) -> None:
     """Find where a theme comes again, in any key.
 
-    PASSAGE is bars, such as 1-5, or times in the score, such as 0:32-0:36.
+    PASSAGE is bars, such as 1-5 or, for their second time, 1-5@2; or times in the score, such as 0:32-0:36.
     """
-    with open_catalogue().reading() as session:
-        loaded = load_work(session, work_id)
-        theme = theme_document(loaded, parse_passage(passage, loaded.require_score()), line, best)
+    catalogue = open_catalogue()
+    with catalogue.reading() as session:
+        track_id = find_track(session, track).id if track else None
+    loaded = load_work(catalogue, work_id)
+    theme = theme_document(loaded, parse_passage(passage, loaded.require_notes()), line, best, track_id)
     if as_json:
         print_json(theme)
         return
-    click.echo(f"A theme of {len(theme['notes'])} notes\n{'Bar':>5}  {'Time':>6}  Semitones  Strength")
+    click.echo(
+        f"A theme of {len(theme['notes'])}{' estimated' * theme['estimated']} notes\n{'Bar':>5}  {'Time':>6}  Semitones  Strength"
+    )
     for match in theme["matches"]:
-        place = f"{match['bar'] or '':>5}  {clock(match['start_s']):>6}"
+        place = f"{match['bar_number'] or '':>5}  {clock(match['start_s']):>6}"
         click.echo(f"{place}  {match['transposition']:>+9}  {match['strength']:8.2f}")

@@ -9,17 +9,19 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.comparison.loading import LoadedRecording, LoadedWork, recording_names
+from app.comparison.summaries import summary_of
 from app.comparison.wording import in_words
 from app.documents import Document
 from indexer.analysis.values.performance import COURSE_STEP_S
 from indexer.analysis.values.score import Score
-from indexer.analysis.works.differences import Rendition, find_differences
+from indexer.analysis.works.differences import find_differences
+from indexer.analysis.works.rendition import Rendition
 from models.tables import Decision, Recording, ScoreFile, Track, Work
 
 _STEPS_PER_POINT = 4
 _TEMPO_REACH_STEPS = 6
 NO_SCORE_HINT = (
-    "A MIDI score would add the parts, their balance and the melodies: put one in the library, or attach it."
+    "A MusicXML or MIDI score would add the bars, the parts and their balance: put one in the library, or attach it."
 )
 
 
@@ -51,23 +53,27 @@ def works_document(session: Session, *, only: list[int] | None = None) -> Docume
 
 def comparison_document(loaded: LoadedWork, best: int) -> Document:
     work, score = loaded.work, loaded.score
-    common, distinctive = loaded.melodies(best)
+    distinctive = loaded.melodies(best)[1]
+    melodies = melodies_document(loaded, best)
     return {
         "id": work.id,
         "title": work.title,
         "score": loaded.score_path,
         "reference_track_id": None if loaded.score_path else work.reference_track_id,
         "hint": None if loaded.score_path else NO_SCORE_HINT,
-        "duration_s": _reference_duration_s(loaded),
+        "duration_s": loaded.duration_s,
         "best": best,
         "parts": list(score.part_names) if score else [],
         "bars_s": score.bars_s.tolist() if score else [],
+        "bar_numbers": list(score.bar_numbers) if score else [],
         "notes": _notes(score) if score else [],
-        "common_notes": common.tolist(),
+        "common_notes": melodies["common_notes"],
+        "estimated": loaded.estimate
+        and {"parts": list(loaded.estimate.part_names), "notes": _notes(loaded.estimate)} | melodies["estimated"],
         "curve_step_s": _STEPS_PER_POINT * COURSE_STEP_S,
         "recordings": [
-            _recording(recording, score) | {"distinctive_notes": distinctive[recording.track.id].tolist()}
-            for recording in loaded.recordings
+            _recording(recording, score) | own | summary_of(loaded, recording, distinctive[recording.track.id])
+            for recording, own in zip(loaded.recordings, melodies["recordings"], strict=True)
         ],
         "differences": _differences(loaded),
     }
@@ -77,14 +83,9 @@ def melodies_document(loaded: LoadedWork, best: int) -> Document:
     """The part of the comparison that depends on N."""
     common, distinctive = loaded.melodies(best)
     recordings = [{"track_id": one, "distinctive_notes": notes.tolist()} for one, notes in distinctive.items()]
-    return {"best": best, "common_notes": common.tolist(), "recordings": recordings}
-
-
-def _reference_duration_s(loaded: LoadedWork) -> float:
-    if loaded.score:
-        return loaded.score.duration_s
-    durations_s = {recording.track.id: recording.track.duration_s for recording in loaded.recordings}
-    return durations_s.get(loaded.work.reference_track_id or 0, max(durations_s.values()))
+    found = {"common_notes": common.tolist(), "recordings": recordings}
+    none = {"common_notes": [], "recordings": [one | {"distinctive_notes": []} for one in recordings]}
+    return {"best": best} | (none | {"estimated": found} if loaded.estimate else found | {"estimated": None})
 
 
 def _identity(track: Track, name: str) -> Document:
@@ -101,6 +102,7 @@ def _recording(recording: LoadedRecording, score: Score | None) -> Document:
     parts = zip(score.part_names if score else (), recording.part_shares, strict=False)
     document = _identity(recording.track, recording.name) | {
         "problem": recording.problem,
+        "arrangement": recording.is_arrangement and score is not None,
         "tuning_cents": recording.track.tuning_cents,
         "parts": [{"name": name, "share": round(share, 7)} for name, share in parts],
     }
@@ -149,20 +151,17 @@ def _curves(rendition: Rendition) -> Document:
 
 
 def _differences(loaded: LoadedWork) -> list[Document]:
-    """Copies are left out: they would outvote the other performances."""
-    ids = {recording.track.id for recording in loaded.recordings}
-    originals = [(one, one.rendition) for one in loaded.recordings if one.rendition and one.track.copy_of not in ids]
-    documents = []
-    for difference in find_differences([rendition for _, rendition in originals], loaded.score):
-        recording, _ = originals[difference.rendition]
-        others = [other.name for other, _ in originals if other is not recording]
+    compared, documents = loaded.performances, []
+    for difference in find_differences([one.rendition for one in compared if one.rendition], loaded.score):
+        recording, others = compared[difference.rendition], [compared[other] for other in difference.others]
         documents.append(
             {
                 "track_id": recording.track.id,
+                "against": [other.track.id for other in others],
                 "start_s": difference.start_s,
                 "end_s": difference.end_s,
                 "bars": difference.bars and list(difference.bars),
-                "text": in_words(difference, recording.name, others),
+                "text": in_words(difference, loaded.score, recording.name, [other.name for other in others]),
                 "findings": [
                     {"aspect": finding.aspect, "subject": finding.subject, "amount": round(finding.amount, 1)}
                     for finding in difference.findings

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from app.comparison.bars import bar_at, bar_name
 from app.comparison.loading import LoadedWork, Notes
 from app.documents import Document
 from indexer.analysis.values.results import Floats, Span
@@ -18,11 +19,13 @@ LONGEST_PASSAGE_S = 60.0
 
 def notes_of_line(loaded: LoadedWork, line: str, best: int, track_id: int | None = None) -> Notes:
     """`line` is `common`, `distinctive`, a part's number from 0, or a name: `horn` is every part with it in its own."""
-    score = loaded.require_score()
+    score = loaded.require_notes()
     if line == "common":
         return loaded.melodies(best)[0]
-    if line == "distinctive" and track_id is not None:
-        return loaded.melodies(best)[1][track_id]
+    if line == "distinctive":
+        if track_id is None:
+            raise SabiError("A distinctive melody is one recording's. Say which track's.")
+        return loaded.melodies(best)[1][loaded.recording(track_id).track.id]
     names = [fold(name) for name in score.part_names]
     parts = [part for part, name in enumerate(names) if line == str(part)]
     parts = parts or [part for part, name in enumerate(names) if fold(line) == name]
@@ -33,16 +36,16 @@ def notes_of_line(loaded: LoadedWork, line: str, best: int, track_id: int | None
     return np.flatnonzero(np.isin(score.part, parts))
 
 
-def theme_document(loaded: LoadedWork, passage: Span, line: str, best: int) -> Document:
+def theme_document(loaded: LoadedWork, passage: Span, line: str, best: int, track_id: int | None = None) -> Document:
     """Where the notes that `line` has in `passage` come again, in any transposition.
 
     They are sought among all the notes: on a symphony, the common melody alone hid half of the occurrences.
     """
     from indexer.analysis.works.balance.themes import find_theme
 
-    score = loaded.require_score()
+    score = loaded.require_notes()
     _check(passage, score.duration_s)
-    notes = notes_of_line(loaded, line, best)
+    notes = notes_of_line(loaded, line, best, track_id)
     theme = notes[(score.start_s[notes] >= passage.start_s - 1e-3) & (score.start_s[notes] < passage.end_s - 1e-3)]
     if len(theme) < 2:
         raise SabiError(
@@ -51,9 +54,11 @@ def theme_document(loaded: LoadedWork, passage: Span, line: str, best: int) -> D
     matches = find_theme(score, theme, np.union1d(np.flatnonzero(~folded_notes(score)), theme))
     return {
         "notes": theme.tolist(),
+        "estimated": loaded.score is None,
         "matches": [
             {name: round(value, 3) for name, value in asdict(match).items()}
             | {"bar": int(np.searchsorted(score.bars_s, match.start_s + 0.01)) or None}
+            | {"bar_number": bar_name(score, bar_at(score, match.start_s)) if len(score.bars_s) else None}
             for match in matches
         ],
     }
@@ -63,7 +68,7 @@ def render_line(loaded: LoadedWork, track_id: int, passage: Span, line: str, bes
     """Stereo at PLAYBACK_RATE: one recording's playing of a passage of the score, with `line` brought forward."""
     from indexer.analysis.works.balance.emphasis import bring_forward
 
-    score, recording = loaded.require_score(), loaded.recording(track_id)
+    score, recording = loaded.require_notes(), loaded.recording(track_id)
     _check(passage, score.duration_s)
     if recording.rendition is None:
         raise SabiError(f"Track {track_id} is not aligned to the score: {recording.problem}.")

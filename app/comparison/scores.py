@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from app.documents import Document
 from indexer.library.errors import UnreadableFileError
 from indexer.library.real_paths import real_path
-from indexer.library.scores.midi import read_score
+from indexer.library.scores.files import extension_for, read_score
 from models.column_types import LARGEST_ID
 from models.errors import NotFoundError, SabiError
 from models.tables import ScoreFile
@@ -49,16 +49,16 @@ def path_of_score(session: Session, score_id: int) -> Path:
     return Path(score.path)
 
 
-def keep_upload(home: Path, midi: bytes) -> Path:
+def keep_upload(home: Path, data: bytes) -> Path:
     """Store a readable score in the data folder, named after its content."""
-    path = home / _FOLDER / f"{hashlib.sha256(midi).hexdigest()[:32]}.mid"
+    path = home / _FOLDER / f"{hashlib.sha256(data).hexdigest()[:32]}.{extension_for(data)}"
     if path.is_file():
         return path
     try:
         path.parent.mkdir(exist_ok=True)
         with TemporaryDirectory(dir=path.parent) as folder:
             draft = Path(folder) / path.name
-            draft.write_bytes(midi)
+            draft.write_bytes(data)
             read_score(draft)
             try:
                 return draft.replace(path)

@@ -1,24 +1,26 @@
 """Differences between performances as sentences."""
 
-from app.timecodes import clock
+from app.comparison.bars import place_name
+from indexer.analysis.values.results import Span
+from indexer.analysis.values.score import Score
 from indexer.analysis.works.differences import Difference, Finding
 
 
-def in_words(difference: Difference, name: str, others: list[str]) -> str:
-    if difference.bars is None:
-        place = f"{clock(difference.start_s)}-{clock(difference.end_s)}"
-    else:
-        first, last = difference.bars
-        place = f"bar {first}" if first == last else f"bars {first}-{last}"
-    *clauses, last_clause = map(_clause, difference.findings)
-    said = f"{', '.join(clauses)}, and {last_clause}" if clauses else last_clause
-    return f"{place}, {name} against {others[0] if len(others) == 1 else 'the others'}: {said}"
+def in_words(difference: Difference, score: Score | None, name: str, others: list[str]) -> str:
+    """Of two recordings neither is the norm, so their difference names both."""
+    said = listed([_clause(finding, name if len(others) == 1 else None) for finding in difference.findings], ", and ")
+    who = f"{name} and {others[0]} differ" if len(others) == 1 else f"{name} against the others"
+    return f"{place_name(score, Span(difference.start_s, difference.end_s))}, {who}: {said}"
 
 
-def _clause(finding: Finding) -> str:
+def listed(items: list[str], last_joint: str = " and ") -> str:
+    return last_joint.join(filter(None, (", ".join(items[:-1]), items[-1])))
+
+
+def _clause(finding: Finding, name: str | None) -> str:
     size, more = f"{abs(finding.amount):.0f}", finding.amount > 0
     if finding.aspect == "tempo":
-        return f"it is {size}% {'faster' if more else 'slower'}"
+        return f"{name or 'it'} is {size}% {'faster' if more else 'slower'}"
     if finding.aspect == "loudness":
-        return f"it is {size} dB {'louder' if more else 'softer'}"
-    return f"{finding.subject} is {size} dB {'more forward' if more else 'further back'}"
+        return f"{name or 'it'} is {size} dB {'louder' if more else 'softer'}"
+    return f"{finding.subject} is {size} dB {'more forward' if more else 'further back'}{f' in {name}' if name else ''}"

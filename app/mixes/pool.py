@@ -10,6 +10,7 @@ from sqlalchemy import Connection, case, select
 from app.search import QueryError
 from app.search.filters import Hits
 from app.search.language.query import Like
+from app.search.presence import STATES
 from app.search.ranking import TYPICAL_DISTANCE, Seed, fold_copies
 from models.catalogue import Catalogue
 from models.mirrored_numbers import TrackNumbers
@@ -77,8 +78,9 @@ def gather(
 ) -> Pool:
     """The best of `hits` for a radio or a path with these `anchors`. `others` are in it too, at an infinite cost."""
     hits, wanted = fold_copies(hits), max(_FEWEST, _PER_STEP * steps)
-    size = max([int(hits.track_ids.max(initial=0)), *anchors, *others]) + 1
     seeds = [Seed.of(catalogue, connection, Like(track_id)) for track_id in anchors]
+    if max(others, default=0) >= (size := len(STATES.by_id(connection))):
+        raise QueryError(f"There is no track {max(others)}.")
     distances = np.array([seed.squared_distances(size) for seed in seeds], np.float32).reshape(-1, size)
     poorness = np.full(size, np.inf, np.float32)
     poorness[hits.track_ids] = _SCORE_WEIGHT * (1 - hits.scores.clip(max=1)) / (1 + 3 * bool(seeds))

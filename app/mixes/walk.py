@@ -40,11 +40,10 @@ def best_walk(pool: Pool, course: Course, random: np.random.Generator) -> list[i
     if pool.progress is None:
         return _best(pool, course, random).places
     walk = _best(pool, replace(course, marks=np.linspace(0, 1, course.steps, dtype=np.float32)), random)
-    # Where tracks are few, the last steps got what was left over. Among those chosen, each can now find its place.
+    # Where tracks are few, the last steps got what was left over. So those chosen are walked again, in order.
     chosen = np.isin(np.arange(len(pool.track_ids)), walk.places)
-    marks = np.array([0, *np.sort(pool.progress[walk.places[1:-1]]), 1], np.float32)
-    only = replace(pool, costs=np.where(chosen, np.float32(0), np.float32(np.inf))[None])
-    again = _best(only, replace(course, steps=len(walk.places), length_s=None, marks=marks), random)
+    only = replace(pool, costs=np.where(chosen, _EVENNESS * pool.progress, np.float32(np.inf))[None])
+    again = _best(only, replace(course, steps=len(walk.places), length_s=None), random)
     return again.places if len(again.places) == len(walk.places) and again.faults <= walk.faults else walk.places
 
 
@@ -114,8 +113,9 @@ def _rules(pool: Pool, course: Course, places: list[int], left: int) -> Floats:
 def _taste(pool: Pool, course: Course, places: list[int], left: int) -> Floats:
     before, flow = [*course.played, *places], _FLOW if pool.progress is None else _PATH_FLOW
     taste = flow * pool.distances_from(before[-1]) if before else np.zeros(len(pool.pieces), np.float32)
-    if pool.progress is not None and course.marks is not None and course.last is not None:
+    if pool.progress is not None and course.marks is not None:
         taste += _EVENNESS * np.square(pool.progress - course.marks[len(places)])
+    if course.last is not None:
         if left == 1:
             taste += flow * pool.distances_from(course.last)
         if course.dj:

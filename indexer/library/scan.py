@@ -10,6 +10,7 @@ from pathlib import Path
 from indexer.library.cues.files import assign_sheets
 from indexer.library.exclusion import Exclusion
 from indexer.library.real_paths import is_link, real_path
+from indexer.library.scores.files import MIDI_EXTENSIONS, MUSICXML_EXTENSIONS, is_other_xml
 from indexer.library.tags.fields import READER_VERSION
 from models.errors import NotFoundError
 
@@ -23,8 +24,8 @@ AUDIO_EXTENSIONS = {
     *("3g2", "3gp", "avi", "flv", "m4v", "mkv", "mov", "ogv", "wmv"),
 }
 
-SCORE_EXTENSIONS = {"kar", "mid", "midi", "rmi", "smf"}
-_KNOWN_EXTENSIONS = AUDIO_EXTENSIONS | SCORE_EXTENSIONS | {"cue"}
+SCORE_EXTENSIONS = MIDI_EXTENSIONS | MUSICXML_EXTENSIONS
+_KNOWN_EXTENSIONS = AUDIO_EXTENSIONS | SCORE_EXTENSIONS - {"xml"} | {"cue"}
 # A library made of links leads into the same few folders again and again.
 _KEPT_LISTINGS = 256
 
@@ -147,7 +148,7 @@ def _list_files(
                     scan.searched.places.add(path)
             if entry.is_dir():
                 subfolders.add(path)
-            elif extension in _KNOWN_EXTENSIONS:
+            elif extension in _KNOWN_EXTENSIONS or (extension == "xml" and entry.is_file() and not is_other_xml(path)):
                 status = entry.stat()
                 if not stat.S_ISREG(status.st_mode):
                     scan.unreadable[entry.path] = "it is a pipe or a device, not a file"

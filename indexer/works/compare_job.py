@@ -23,7 +23,7 @@ _IDENTITY_STEP_S = 1.0
 def compare_recording(job: ComparisonJob) -> Comparison | None:
     """None when the recording and its reference have nothing in common."""
     meter, reference = RegisterMeter(), job.reference
-    blocks = meter.tap(_blocks(job.recording))
+    blocks = meter.tap(blocks_of(job.recording))
     if isinstance(reference, Score):
         alignment = align(features_of_score(reference), features_of_audio(blocks))
     elif reference.audio_hash != job.recording.audio_hash:
@@ -37,11 +37,11 @@ def compare_recording(job: ComparisonJob) -> Comparison | None:
     balance = None
     if isinstance(reference, Score):
         tuning_cents = job.recording.tuning_cents
-        balance = estimate_balance(_blocks(job.recording), reference, alignment, tuning_cents=tuning_cents)
+        balance = estimate_balance(blocks_of(job.recording), reference, alignment, tuning_cents=tuning_cents)
     return Comparison(alignment, meter.levels_db(alignment, reference.duration_s), balance)
 
 
-def _blocks(audio: Audio) -> Iterator[Floats]:
+def blocks_of(audio: Audio) -> Iterator[Floats]:
     tape = Tape(Decoder(audio.path, SAMPLE_RATE), SAMPLE_RATE)
     return tape.between(audio.offset_s, audio.offset_s + audio.duration_s)
 
@@ -49,4 +49,4 @@ def _blocks(audio: Audio) -> Iterator[Floats]:
 # A work's recordings come one after another, and share their reference.
 @lru_cache(maxsize=1)
 def _reference_features(reference: Audio) -> AlignmentFeatures:
-    return features_of_audio(_blocks(reference))
+    return features_of_audio(blocks_of(reference))

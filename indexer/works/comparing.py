@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from indexer.analysis.values.performance import UNHEARD, Balance
 from indexer.analysis.values.score import Score
 from indexer.library.errors import UnreadableFileError
-from indexer.library.scores.midi import read_score
+from indexer.library.scores.files import read_score
 from indexer.plan.jobs import Failed
 from indexer.plan.report import Report
 from indexer.workers.executors import Call, Executor, in_order
@@ -62,8 +62,8 @@ def _jobs(catalogue: Catalogue, pending: Sequence[Row[*tuple[Any, ...]]], report
 
     for row in pending:
         with catalogue.reading() as session:
-            recording = _audio(session.get(Track, row.track_id))
-            other = None if row.score_id else _audio(session.get(Track, row.reference_track_id))
+            recording = audio_of(session.get(Track, row.track_id))
+            other = None if row.score_id else audio_of(session.get(Track, row.reference_track_id))
         reference = score_of(row.score_id) if row.score_id else other
         if recording and reference:
             yield ComparisonJob(row.track_id, row.signature, recording, reference)
@@ -71,7 +71,7 @@ def _jobs(catalogue: Catalogue, pending: Sequence[Row[*tuple[Any, ...]]], report
             report.advance()
 
 
-def _audio(track: Track | None) -> Audio | None:
+def audio_of(track: Track | None) -> Audio | None:
     if track is None:
         return None
     return Audio(Path(track.path), track.audio_hash, track.offset_s, track.duration_s, track.tuning_cents or 0.0)
@@ -93,7 +93,8 @@ def _write_performance(session: Session, job: ComparisonJob, result: Comparison 
     rise = np.arange(len(points_ms))[:, None]
     performance.alignment_ms = np.maximum.accumulate(points_ms - rise) + rise
     performance.transposition, performance.confidence = alignment.transposition, round(alignment.confidence, 3)
-    performance.levels_db = result.levels_db
+    performance.levels_db, performance.agreement = result.levels_db, alignment.agreement
+    performance.decay_db = result.balance and result.balance.decay_db
     performance.part_course = result.balance.course if result.balance else None
     session.flush()
     for kind, spans in (("skipped", alignment.skipped), ("extra", alignment.extra)):

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from indexer.library.errors import UnreadableFileError
 from indexer.library.real_paths import real_path
 from indexer.library.scan import current_stamp
-from indexer.library.scores.midi import read_score
+from indexer.library.scores.files import read_score
 from indexer.works.membership import regroup
 from indexer.works.scores import place_score, store_notes, summarise_score
 from models.errors import SabiError

@@ -24,7 +24,7 @@ class MatchJob:
 
 
 def sketch_score_file(path: Path) -> Sketch | None:
-    from indexer.library.scores.midi import read_score
+    from indexer.library.scores.files import read_score
 
     return sketch_score(read_score(path))
 

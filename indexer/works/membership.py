@@ -9,6 +9,7 @@ from typing import Any
 from sqlalchemy import Row, delete, select, union, update
 from sqlalchemy.orm import Session
 
+from indexer.library.scores.files import is_musicxml
 from indexer.store.folders import lies_under
 from indexer.store.recuts import IS_RECUT
 from indexer.works.clusters import Link, group_copies, group_works
@@ -20,6 +21,8 @@ from models.tables import Decision, Match, Recording, ScoreFile, ScoreMatch, Tra
 # Tracks and scores are nodes of one graph, a score under the negative of its id.
 Tracks = dict[int, Row[Any]]
 _MOST_IN_A_WORKS_FOLDER = 200
+# MusicXML wins over MIDI, unless it is a mere fragment of what the MIDI file holds.
+_PRINTED_PREFERRED = 2
 
 
 def regroup(session: Session) -> None:
@@ -55,7 +58,10 @@ def regroup(session: Session) -> None:
         if not work.title_is_chosen:
             work.title = name_work(members, partial(_tracks_under, session))
         best = [track for track in members if originals.get(track.id) not in ids]
-        _choose_reference(work, best, sum((fits[i] for i in ids), Counter()), coverages)
+        own_fits = sum((fits[i] for i in ids), Counter[int]())
+        for score_id in own_fits:
+            own_fits[score_id] *= _PRINTED_PREFERRED if is_musicxml(scores[-score_id].path) else 1
+        _choose_reference(work, best, own_fits, coverages)
     session.flush()
     forget_stale_performances(session)
 

@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session, aliased
 from models.tables import Decision, Performance, Recording, ScoreFile, Track, Work
 
 # Raise it whenever the results of alignment or balance change.
-COMPARISON_VERSION = 1
+COMPARISON_VERSION = 2
 
 _Reference = aliased(Track)
 _SIGNATURE: ColumnElement[str] = (

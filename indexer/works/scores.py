@@ -1,16 +1,16 @@
-"""MIDI files in the catalogue: following them on disk, and their notes in SQL."""
+"""Score files in the catalogue: following them on disk, and their notes in SQL."""
 
 import hashlib
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 from sqlalchemy import delete, insert, select
 from sqlalchemy.orm import Session
 
 from indexer.analysis.values.score import Score
-from indexer.library.errors import read_small_file
 from indexer.library.scan import Scan, current_stamp
-from indexer.library.scores.midi import LARGEST_SCORE_BYTES, read_score
+from indexer.library.scores.files import read_score, score_bytes
 from indexer.plan.jobs import Failed
 from indexer.plan.report import Report
 from indexer.store.writer import write_failure
@@ -20,7 +20,7 @@ from models.tables import Failure, ScoreBar, ScoreFile, ScoreNote, ScorePart
 
 _TIMEOUT_S = 120.0
 # It starts each hash. Change it when scores are read differently, and catalogues read theirs again.
-_READER = "2:"
+_READER = "3:"
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,12 @@ class ScoreSummary:
 
 
 def summarise_score(path: Path) -> ScoreSummary:
-    digest = hashlib.sha256(read_small_file(path, LARGEST_SCORE_BYTES, "MIDI file")).hexdigest()
+    digest = hashlib.sha256(score_bytes(path)).hexdigest()
     return ScoreSummary(_READER + digest[:32], read_score(path).duration_s)
 
 
 def update_scores(catalogue: Catalogue, executor: Executor, scan: Scan, report: Report, *, retry_failed: bool) -> None:
-    """Read the new and changed MIDI files, those attached from outside the library too."""
+    """Read the new and changed scores, those attached from outside the library too."""
     stamps = dict(scan.scores)
     with catalogue.writing() as session:
         failures: dict[str, str] = (
@@ -65,8 +65,10 @@ def update_scores(catalogue: Catalogue, executor: Executor, scan: Scan, report: 
 
 
 def place_score(session: Session, path: str, stamp: str, summary: ScoreSummary) -> ScoreFile:
-    """The row for a MIDI file: the one at its path, the one that it was moved from, or a new one."""
-    twins = session.scalars(select(ScoreFile).where(ScoreFile.content_hash == summary.content_hash)).all()
+    """The row for a score file: the one at its path, the one that it was moved from, or a new one."""
+    digest = summary.content_hash.partition(":")[2]
+    hashes = [f"{reader}:{digest}" for reader in range(1, int(_READER[:-1]) + 1)]
+    twins = session.scalars(select(ScoreFile).where(ScoreFile.content_hash.in_(hashes))).all()
     moved = next((twin for twin in twins if twin.missing or current_stamp(Path(twin.path)) is None), None)
     score = session.scalar(select(ScoreFile).where(ScoreFile.path == path)) or moved or ScoreFile()
     if score.id and score.content_hash != summary.content_hash:
@@ -89,9 +91,13 @@ def store_notes(session: Session, score_id: int, score: Score) -> None:
         score.start_s.round(4).tolist(),
         score.end_s.round(4).tolist(),
     )
+    bars = zip_longest(score.bars_s.round(4).tolist(), score.printed_numbers, score.bar_quarters)
     rows = {
         ScorePart: [{"part": part, "name": name} for part, name in enumerate(score.part_names)],
-        ScoreBar: [{"bar": bar, "start_s": start_s} for bar, start_s in enumerate(score.bars_s.round(4).tolist(), 1)],
+        ScoreBar: [
+            {"bar": bar, "start_s": start_s, "number": number, "quarters": quarters}
+            for bar, (start_s, number, quarters) in enumerate(bars, 1)
+        ],
         ScoreNote: [
             {"note": note, "part": part, "pitch": pitch, "start_s": start_s, "end_s": end_s}
             for note, (part, pitch, start_s, end_s) in enumerate(zip(*columns, strict=True))

@@ -6,7 +6,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from indexer.analysis.values.performance import UNHEARD, Alignment
-from indexer.analysis.values.results import Span
+from indexer.analysis.values.results import Floats, Span
 from indexer.analysis.values.score import Score
 from models.tables import NoteBalance, Performance, ScoreBar, ScoreNote, ScorePart, UnmatchedPassage
 
@@ -17,8 +17,11 @@ def stored_score(session: Session, score_id: int | None) -> Score | None:
         return None
     notes = select(ScoreNote.part, ScoreNote.pitch, ScoreNote.start_s, ScoreNote.end_s).filter_by(score_id=score_id)
     part, pitch, start_s, end_s = map(np.array, zip(*session.execute(notes.order_by(ScoreNote.note)), strict=True))
-    bars_s = session.scalars(select(ScoreBar.start_s).filter_by(score_id=score_id).order_by(ScoreBar.bar)).all()
-    return Score(names, part, pitch, start_s, end_s, np.array(bars_s))
+    bars = session.scalars(select(ScoreBar).filter_by(score_id=score_id).order_by(ScoreBar.bar)).all()
+    numbers, quarters = (
+        tuple(one for bar in bars if (one := getattr(bar, name)) is not None) for name in ("number", "quarters")
+    )
+    return Score(names, part, pitch, start_s, end_s, np.array([bar.start_s for bar in bars]), numbers, quarters)
 
 
 def stored_alignment(session: Session, performance: Performance | None) -> Alignment | None:
@@ -29,13 +32,14 @@ def stored_alignment(session: Session, performance: Performance | None) -> Align
     skipped, extra = (tuple(Span(r.start_s, r.end_s) for r in rows if r.kind == kind) for kind in ("skipped", "extra"))
     reference_s, recording_s = performance.alignment_ms.T / 1000
     transposition, confidence = performance.transposition or 0, performance.confidence or 0.0
-    return Alignment(reference_s, recording_s, transposition, confidence, skipped, extra)
+    return Alignment(reference_s, recording_s, transposition, confidence, skipped, extra, performance.agreement)
 
 
-def stored_ranks(session: Session, track_id: int, notes: int) -> NDArray[np.int64]:
-    ranks = np.full(notes, UNHEARD)
-    played: dict[int, int] = dict(
-        session.execute(select(NoteBalance.note, NoteBalance.rank).filter_by(track_id=track_id)).all()
-    )
-    ranks[list(played)] = list(played.values())
-    return ranks
+def stored_notes(session: Session, track_id: int, notes: int) -> tuple[NDArray[np.int64], Floats]:
+    """Each note's rank and level."""
+    ranks, levels = np.full(notes, UNHEARD), np.zeros(notes, np.float32)
+    played = select(NoteBalance.note, NoteBalance.rank, NoteBalance.level).filter_by(track_id=track_id)
+    if rows := session.connection().execute(played).all():
+        heard, own_ranks, own_levels = map(list, zip(*rows, strict=True))
+        ranks[heard], levels[heard] = own_ranks, own_levels
+    return ranks, levels

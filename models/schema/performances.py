@@ -17,7 +17,16 @@ score_notes = clustered(
     *span(),
 )
 
-score_bars = clustered("score_bars", owner("score_id", "scores.id"), key("bar"), required("start_s", Double))
+score_bars = clustered(
+    "score_bars",
+    owner("score_id", "scores.id"),
+    # Counted from 1 as they are played, with repeats written out.
+    key("bar"),
+    required("start_s", Double),
+    # As it is printed. A MIDI file has none.
+    Column("number", Text),
+    Column("quarters", Double),
+)
 
 # A recording's alignment to its work's reference. Where that failed, only `signature` and `error` are set.
 performances = table(
@@ -33,6 +42,10 @@ performances = table(
     Column("levels_db", Packed("<f2", 4)),
     # Every quarter second of the score: each part's share.
     Column("part_course", Packed("<f2")),
+    # Every quarter second of the reference: how well the aligned music agrees around it, up to 1.
+    Column("agreement", Packed("<f2")),
+    # How far the score's long notes die away while they are held.
+    Column("decay_db", Double),
 )
 
 unmatched_passages = clustered(
@@ -56,4 +69,17 @@ note_balances = clustered(
     required("level", Double),
     # The least N whose N-best score keeps the note; 0 if it is folded into a unison or a higher octave.
     required("rank", Integer),
+)
+
+# The notes of a work without a score, as they were estimated when somebody first asked.
+estimated_scores = table(
+    "estimated_scores",
+    owner("work_id", "works.id"),
+    # The method's version and the performances that it heard.
+    required("signature", Text),
+    # Voice, pitch, and start and end in milliseconds of the reference.
+    required("notes", Packed("<u4", 4)),
+    # For each note in each of those performances in turn, as in `note_balances`; rank -1 where it is not played.
+    required("ranks", Packed("i1")),
+    required("levels", Packed("<f2")),
 )

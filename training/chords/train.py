@@ -70,8 +70,7 @@ def fit(model: ChordModel, batches: Batches, sources: list[Source], updates: int
     triad_of = torch.cat([families.argmax(1), torch.tensor([UNKNOWN])])
     for update in range(1, updates + 1):
         features, targets = map(torch.from_numpy, batches.draw(sources))
-        with torch.autocast("cpu", torch.bfloat16):
-            chords, bass = (logits.flatten(0, 1) for logits in model(features))
+        chords, bass = (logits.flatten(0, 1) for logits in model(features))
         chord_targets, bass_targets = targets.flatten(0, 1).T
         chords = chords.log_softmax(1)
         triads = (chords.clamp(min=-30).exp() @ families + 1e-4).log()
@@ -92,7 +91,7 @@ def fit(model: ChordModel, batches: Batches, sources: list[Source], updates: int
 
 def first_round(imagined: list[Example], rendered: list[Example], batches: Batches) -> None:
     model = ChordModel()
-    fit(model, batches, [(imagined, 9, 0.6), (rendered, 7, 0.5)], 5000, 6e-3)
+    fit(model, batches, [(imagined, 9, 0.6), (rendered, 7, 0.5)], 3500, 6e-3)
     model.save(FOLDER / "chord_network.npz")
 
 
@@ -106,7 +105,7 @@ def second_round(
     }
     print(f"Labelled {len(labelled)} real excerpts.", flush=True)
     sources = [(imagined, 3, 0.6), (rendered, 3, 0.5), (labelled, 10, 0.25)]
-    fit(model, Batches(np.random.default_rng(1), real), sources, 9000, 3e-3)
+    fit(model, Batches(np.random.default_rng(1), real), sources, 7500, 3e-3)
     return model
 
 
@@ -117,7 +116,7 @@ def main() -> None:
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(0)
-    imagined, rendered, real = imagined_examples(corpus, random, 4), rendered_examples(corpus), real_steps(corpus)
+    imagined, rendered, real = imagined_examples(corpus, random, 3), rendered_examples(corpus), real_steps(corpus)
     first_round(imagined, rendered, Batches(random, real))
     labelled = taught_examples(corpus, [path for name in REAL_SETS for path in corpus.audio(name)])
     second_round(imagined, rendered, labelled, real).save(FOLDER / "chord_network.npz")

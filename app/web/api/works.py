@@ -2,6 +2,7 @@
 
 import base64
 import re
+from io import BytesIO
 from pathlib import Path
 
 from flask import Blueprint, Response, request, send_file
@@ -12,6 +13,7 @@ from app.comparison.lines import notes_of_line, render_line, theme_document
 from app.comparison.loading import DEFAULT_BEST, awaiting_comparison, load_work
 from app.comparison.scores import keep_upload, path_of_score, scores_document
 from app.documents import Document
+from app.exports.bar_tables import work_bars
 from app.lookup import track_by_id, work_by_id
 from app.web.background import compare_in_background
 from app.web.context import catalogue, json_field, whole_number
@@ -19,7 +21,7 @@ from app.web.media_cache import cached_file
 from indexer.analysis.values.results import Span
 from indexer.library.errors import UnreadableFileError
 from indexer.library.playback.passages import encode_mp3
-from indexer.library.scores.midi import LARGEST_SCORE_BYTES
+from indexer.library.scores.limits import LARGEST_SCORE_BYTES
 from indexer.works import decisions
 from models.errors import NotFoundError, SabiError
 from models.tables import Performance, Recording, Work
@@ -37,28 +39,32 @@ def works() -> Document:
 
 @blueprint.get("/works/<int:work_id>")
 def work(work_id: int) -> Document:
-    with catalogue().reading() as session:
-        return comparison_document(load_work(session, work_id), _best())
+    return comparison_document(load_work(catalogue(), work_id, may_wait=request.args.get("wait") != "0"), _best())
+
+
+@blueprint.get("/works/<int:work_id>/bars.csv")
+def bars(work_id: int) -> Response:
+    table = BytesIO(b"".join(work_bars(load_work(catalogue(), work_id, may_wait=False))))
+    return send_file(table, "text/csv", as_attachment=True, download_name=f"work-{work_id}-bars.csv")
 
 
 @blueprint.get("/works/<int:work_id>/melodies")
 def melodies(work_id: int) -> Document:
-    with catalogue().reading() as session:
-        return melodies_document(load_work(session, work_id), _best())
+    return melodies_document(load_work(catalogue(), work_id), _best())
 
 
 @blueprint.get("/works/<int:work_id>/theme")
 def theme(work_id: int) -> Document:
-    with catalogue().reading() as session:
-        return theme_document(load_work(session, work_id), _passage(), request.args.get("line", "common"), _best())
+    passage, name, best, track_id = _passage(), request.args.get("line", "common"), _best(), whole_number("track", 0)
+    return theme_document(load_work(catalogue(), work_id), passage, name, best, track_id or None)
 
 
 @blueprint.get("/works/<int:work_id>/recordings/<int:track_id>/line")
 def line(work_id: int, track_id: int) -> Response:
     passage, name, best = _passage(), request.args.get("line", "common"), _best()
+    loaded = load_work(catalogue(), work_id)
+    track = loaded.recording(track_id).track
     with catalogue().reading() as session:
-        loaded = load_work(session, work_id)
-        track = loaded.recording(track_id).track
         performance = session.get(Performance, track_id)
     if not Path(track.path).is_file():
         raise NotFoundError(f"The file of track {track_id} is missing. Is its drive plugged in?")
@@ -132,11 +138,13 @@ def attach(work_id: int) -> Document:
 @blueprint.post("/works/<int:work_id>/score")
 def upload(work_id: int) -> Document:
     if (request.content_length or 0) > _LARGEST_UPLOAD_BYTES:
-        raise RequestEntityTooLarge(f"A score can have {LARGEST_SCORE_BYTES // 10**6} MB at most.")
+        raise RequestEntityTooLarge(
+            f"A score can have {LARGEST_SCORE_BYTES // 10**6} MB at most. Save a larger one as .mxl."
+        )
     try:
         midi = base64.b64decode(json_field("midi", str), validate=True)
     except ValueError as error:
-        raise SabiError("`midi` must be a MIDI file in Base64.") from error
+        raise SabiError("`midi` must be a MIDI or MusicXML file in Base64.") from error
     with catalogue().reading() as session:
         work_by_id(session, work_id)
     return _attach(work_id, keep_upload(catalogue().home, midi))

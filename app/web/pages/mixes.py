@@ -1,5 +1,6 @@
 """The pages of a mix and of the playlists."""
 
+import re
 from collections.abc import Sequence
 
 from flask import Blueprint, Response, render_template
@@ -12,13 +13,13 @@ from app.search.results import plain_results
 from app.web.api.mixes import requested_mix
 from app.web.context import catalogue, whole_number
 from app.web.listing import list_by_id, list_tracks
+from models.errors import NotFoundError
 from models.schema.albums import albums, artists
 from models.schema.listening import album_marks, artist_marks, playlists
 
 blueprint = Blueprint("mixes", __name__)
 
 _PAGE_SIZE, _MOST_TILES = 200, 200
-_WHICH = "/playlists/<any(starred, played):which>", "/playlists/<int:which>"
 
 
 @blueprint.get("/mix")
@@ -42,9 +43,8 @@ def all_playlists() -> str:
         )
 
 
-@blueprint.get(_WHICH[0])
-@blueprint.get(_WHICH[1])
-def playlist(which: int | str) -> str:
+@blueprint.get("/playlists/<which>")
+def playlist(which: str) -> str:
     page = whole_number("page", 1, least=1)
     with catalogue().reading() as session:
         name, track_ids = _named_tracks(session.connection(), which)
@@ -54,9 +54,8 @@ def playlist(which: int | str) -> str:
         )
 
 
-@blueprint.get(f"{_WHICH[0]}.m3u8")
-@blueprint.get(f"{_WHICH[1]}.m3u8")
-def playlist_file(which: int | str) -> Response:
+@blueprint.get("/playlists/<which>.m3u8")
+def playlist_file(which: str) -> Response:
     with catalogue().snapshot() as connection:
         track_ids = _named_tracks(connection, which)[1][: listening.LONGEST_PLAYLIST]
         results = plain_results(connection, dict.fromkeys(track_ids, 1))
@@ -66,9 +65,11 @@ def playlist_file(which: int | str) -> Response:
     )
 
 
-def _named_tracks(connection: Connection, which: int | str) -> tuple[str, Sequence[int]]:
-    if isinstance(which, int):
-        return row_by_id(connection, playlists, which).name, listening.playlist_tracks(connection, which)
+def _named_tracks(connection: Connection, which: str) -> tuple[str, Sequence[int]]:
     if which == "starred":
         return "Starred tracks", listening.starred_ids(connection, "track")
-    return "Most played", listening.most_played(connection, _PAGE_SIZE)
+    if which == "played":
+        return "Most played", listening.most_played(connection, _PAGE_SIZE)
+    if not re.fullmatch("[0-9]{1,9}", which):
+        raise NotFoundError("There is no such playlist.")
+    return row_by_id(connection, playlists, int(which)).name, listening.playlist_tracks(connection, int(which))

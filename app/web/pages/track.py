@@ -13,6 +13,7 @@ from app.chord_sheets.files import chordpro, file_name, lab
 from app.chord_sheets.reading import spoken_key
 from app.chord_sheets.sheet import load_sheet, read_transposition
 from app.documents.track import stage_lines, strongest, track_document
+from app.exports.bar_tables import track_bars
 from app.lookup import track_by_id
 from app.search import similar
 from app.search.language.query import QueryError
@@ -20,7 +21,7 @@ from app.web.context import catalogue
 from app.web.listing import ListedTrack, list_by_id
 from models.errors import NotFoundError
 from models.schema.albums import artists, credits
-from models.tables import ChordSegment, Recording, Track, Work
+from models.tables import ChordSegment, Recording, Track, Waveform, Work
 
 blueprint = Blueprint("track", __name__, url_prefix="/tracks/<int:track_id>")
 
@@ -82,6 +83,16 @@ def chord_file(track_id: int, extension: str) -> Response:
             raise NotFoundError(f"Track {track_id} has no chords: it is silent or not yet analysed.")
         text = BytesIO((lab if extension == "lab" else chordpro)(sheet).encode())
         return send_file(text, "text/plain", as_attachment=True, download_name=file_name(sheet, extension))
+
+
+@blueprint.get("/bars.csv")
+def bars(track_id: int) -> Response:
+    with catalogue().reading() as session:
+        document, waveform = track_document(session, track_by_id(session, track_id)), session.get(Waveform, track_id)
+    if not (waveform and document["downbeats_s"]):
+        raise NotFoundError(f"No bars have been heard in track {track_id}.")
+    table = BytesIO(b"".join(track_bars(document, waveform.levels.astype("f4"))))
+    return send_file(table, "text/csv", as_attachment=True, download_name=f"track-{track_id}-bars.csv")
 
 
 def _has_chords(session: Session, track_id: int) -> bool:

@@ -9,7 +9,7 @@ from app.comparison.scores import path_of_score, score_name
 from app.lookup import work_by_id
 from app.web.context import catalogue, whole_number
 from app.web.listing import loudness_of, playable
-from indexer.library.scores.midi import LARGEST_SCORE_BYTES
+from indexer.library.scores.limits import LARGEST_SCORE_BYTES
 
 blueprint = Blueprint("works", __name__)
 _PAGE_SIZE = 30

@@ -23,6 +23,8 @@ class Alignment:
     """Passages of the reference, in its time, that the recording lacks."""
     extra: tuple[Span, ...]
     """Passages of the recording, in its time, that the reference lacks: a repeat, a cadenza, applause."""
+    agreement: Floats | None = None
+    """For each COURSE_STEP_S of the reference, how well the few seconds around it agree, up to 1."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class Balance:
     """(parts,): shares of the whole recording's amplitude, before octaves are folded. They sum to 1."""
     course: Floats
     """(steps, parts): the same for each COURSE_STEP_S of the score from its start; zeros where nothing is heard."""
+    decay_db: float | None = None
+    """How much softer long notes usually are late than early. None if there are too few."""
 
 
 COURSE_STEP_S = 0.25

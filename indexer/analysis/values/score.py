@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 from indexer.analysis.values.results import Times
 
+VOICES = ("Top voice", "Inner voices", "Bass")
+"""The parts of a score that is estimated."""
+
 
 @dataclass(frozen=True)
 class Score:
@@ -19,8 +22,24 @@ class Score:
     start_s: Times
     end_s: Times
     bars_s: Times
-    """Where each bar starts; the first is bar 1."""
+    """Where each bar starts, with repeats written out."""
+    printed_numbers: tuple[str, ...] = ()
+    """Of each bar, if the score has them."""
+    bar_quarters: tuple[float, ...] = ()
+    """How many quarter notes each bar lasts, if that is known."""
+
+    @property
+    def bar_numbers(self) -> tuple[str, ...]:
+        return self.printed_numbers or tuple(str(bar) for bar in range(1, len(self.bars_s) + 1))
 
     @property
     def duration_s(self) -> float:
         return float(self.end_s.max())
+
+
+def numbered_apart(names: list[str]) -> tuple[str, ...]:
+    """Parts of one name become Horn 1 and Horn 2."""
+    return tuple(
+        f"{name} {names[: place + 1].count(name)}" if names.count(name) > 1 else name
+        for place, name in enumerate(names)
+    )

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.values.performance import COURSE_STEP_S, Alignment
+from indexer.analysis.values.performance import COURSE_STEP_S
 from indexer.analysis.values.results import Floats, Times
 from indexer.analysis.values.score import Score
+from indexer.analysis.works.rendition import LEAST_CONFIDENCE, Rendition
 
 # docs/methods/differences.md derives these from the measured errors.
 TIMING_ERROR_S = 0.3
@@ -20,41 +21,11 @@ LEAST_PART_DB = 4.0
 LEAST_UNISON_PART_DB = 9.0
 LEAST_PART_SHARE = 0.1
 SMALLEST_MEASURABLE_SHARE = 0.05
-LEAST_CONFIDENCE = 0.5
 
 _PASSAGE_S = 6.0
 _MOST_PASSAGES = 6
 _QUIET_DB = -35.0
 _REGISTERS = ("the bass", "the middle register", "the treble")
-
-
-@dataclass(frozen=True)
-class Rendition:
-    """One performance on the reference's axis, in steps of COURSE_STEP_S."""
-
-    alignment: Alignment
-    levels_db: Floats
-    """(steps, 4): the whole, then the low, middle and high registers."""
-    part_course: Floats | None
-
-    @property
-    def edges_s(self) -> Times:
-        """(steps + 1,): when each step starts in the recording."""
-        reference_s = np.arange(len(self.levels_db) + 1) * COURSE_STEP_S
-        return np.interp(reference_s, self.alignment.reference_s, self.alignment.recording_s)
-
-    @property
-    def played(self) -> NDArray[np.bool_]:
-        """(steps,): where it has a counterpart, and nothing extra is slipped in."""
-        starts_s, edges_s = np.arange(len(self.levels_db)) * COURSE_STEP_S, self.edges_s
-        played = (starts_s >= self.alignment.reference_s[0]) & (
-            starts_s + COURSE_STEP_S <= self.alignment.reference_s[-1]
-        )
-        for span in self.alignment.skipped:
-            played &= (starts_s + COURSE_STEP_S <= span.start_s) | (starts_s >= span.end_s)
-        for span in self.alignment.extra:
-            played &= (edges_s[1:] <= span.start_s) | (edges_s[:-1] >= span.end_s)
-        return played
 
 
 @dataclass(frozen=True)
@@ -74,8 +45,10 @@ class Difference:
     start_s: float
     end_s: float
     bars: tuple[int, int] | None
+    """Counted from 1 as they are played."""
     findings: tuple[Finding, ...]
-    """Against the median of the other performances."""
+    others: tuple[int, ...]
+    """The renditions against whose median the findings hold."""
 
 
 def find_differences(renditions: Sequence[Rendition], score: Score | None) -> list[Difference]:
@@ -83,25 +56,48 @@ def find_differences(renditions: Sequence[Rendition], score: Score | None) -> li
     trusted = [place for place, one in enumerate(renditions) if one.alignment.confidence >= LEAST_CONFIDENCE]
     if len(trusted) < 2:
         return []
-    passages = list(_passages(len(renditions[0].levels_db), score))
+    passages = list(passages_of(len(renditions[0].levels_db), score))
     if not passages:
         return []
     steps = np.array([(round(start_s / COURSE_STEP_S), round(end_s / COURSE_STEP_S)) for start_s, end_s, _ in passages])
-    names, sections = _sections(score.part_names) if score else (_REGISTERS, None)
-    least_db = np.full((len(steps), len(names)), LEAST_REGISTER_DB)
+    norm = [place for place in trusted if not renditions[place].is_arrangement] or trusted
+    names, sections = sections_of(score.part_names) if score else (_REGISTERS, None)
+    by_register = {place: _measure(renditions[place], steps, None) for place in trusted}
+    by_part = {
+        place: _measure(renditions[place], steps, sections) for place in norm if not renditions[place].is_arrangement
+    }
+    register_db = np.full((len(steps), len(_REGISTERS)), LEAST_REGISTER_DB)
+    part_db = register_db
     if score and sections is not None:
-        least_db = np.where(_mostly_in_unison(score, sections, steps), LEAST_UNISON_PART_DB, LEAST_PART_DB)
-    measures = np.array([_measure(renditions[place], steps, sections) for place in trusted])
-    candidates = [
-        Difference(place, *passages[passage], findings)
-        for row, place in enumerate(trusted)
-        for passage, findings in _compare(measures[row], np.delete(measures, row, axis=0), names, least_db, bool(score))
-    ]
+        part_db = np.where(_mostly_in_unison(score, sections, steps), LEAST_UNISON_PART_DB, LEAST_PART_DB)
+    candidates = []
+    for place in trusted:
+        # An arrangement has none of the score's instruments, so it is described by its registers.
+        has_parts, others = bool(score) and place in by_part, tuple(other for other in norm if other != place)
+        measures, subjects, least_db = (
+            (by_part, names, part_db) if has_parts else (by_register, _REGISTERS, register_db)
+        )
+        found = (
+            _compare(measures[place], np.array([measures[one] for one in others]), subjects, least_db, has_parts)
+            if others
+            else ()
+        )
+        candidates += [Difference(place, *passages[passage], findings, others) for passage, findings in found]
     chosen: list[Difference] = []
     # Rounding makes the mirror images of a pair tie, and the later performance is described against the earlier.
     for one in sorted(candidates, key=lambda one: (-round(sum(f.weight for f in one.findings), 1), -one.rendition)):
         apart = all(one.end_s <= other.start_s or one.start_s >= other.end_s for other in chosen)
-        if apart and sum(_gist(one) == _gist(other) for other in chosen) < 2 and len(chosen) < _MOST_PASSAGES:
+        # An arrangement differs everywhere, and would crowd out the rest.
+        is_crowding = (
+            one.rendition not in norm
+            and sum(other.rendition not in norm for other in chosen) >= 1 + (len(norm) < 2) * _MOST_PASSAGES
+        )
+        if (
+            apart
+            and not is_crowding
+            and sum(_gist(one) == _gist(other) for other in chosen) < 2
+            and len(chosen) < _MOST_PASSAGES
+        ):
             chosen.append(one)
     return sorted(chosen, key=lambda one: one.start_s)
 
@@ -110,7 +106,7 @@ def _gist(difference: Difference) -> tuple[int, str, str | None]:
     return difference.rendition, difference.findings[0].aspect, difference.findings[0].subject
 
 
-def _passages(steps: int, score: Score | None) -> Iterator[tuple[float, float, tuple[int, int] | None]]:
+def passages_of(steps: int, score: Score | None) -> Iterator[tuple[float, float, tuple[int, int] | None]]:
     """Overlapping stretches of a few seconds: whole bars where there is a score."""
     has_bars = score is not None and len(score.bars_s) > 1
     marks_s = score.bars_s if score and has_bars else np.arange(0, steps * COURSE_STEP_S, 2.0)
@@ -119,7 +115,7 @@ def _passages(steps: int, score: Score | None) -> Iterator[tuple[float, float, t
             yield float(marks_s[first]), float(marks_s[last]), (first + 1, last) if has_bars else None
 
 
-def _sections(part_names: Sequence[str]) -> tuple[Sequence[str], Floats]:
+def sections_of(part_names: Sequence[str]) -> tuple[Sequence[str], Floats]:
     """In an orchestra a pair of winds counts as one: two of a kind, often in unison, cannot be told apart."""
     kinds = list(part_names)
     if len(kinds) > 8:
@@ -142,7 +138,7 @@ def _mostly_in_unison(score: Score, sections: Floats, steps: NDArray[np.int64]) 
 
 
 def _measure(rendition: Rendition, steps: NDArray[np.int64], sections: Floats | None) -> Times:
-    """Per passage: its length, its loudness and each section's or register's share. NaN where it is not played."""
+    """Per passage: its length, its loudness and each section's or register's share. NaN where it is not sure."""
 
     def means(values: NDArray[np.generic]) -> Times:
         totals = np.vstack([np.zeros(values.shape[1]), np.cumsum(values, axis=0, dtype=np.float64)])
@@ -157,7 +153,7 @@ def _measure(rendition: Rendition, steps: NDArray[np.int64], sections: Floats | 
     measures = np.hstack(
         [np.diff(rendition.edges_s[steps]), loudness_db, shares / (shares.sum(axis=1, keepdims=True) + 1e-12)]
     )
-    measures[(means(~rendition.played[:, None]) > 0)[:, 0] | (loudness_db[:, 0] < _QUIET_DB)] = np.nan
+    measures[(means(~rendition.sure[:, None]) > 0)[:, 0] | (loudness_db[:, 0] < _QUIET_DB)] = np.nan
     return measures
 
 

@@ -3,15 +3,15 @@
 import math
 from collections import defaultdict, deque
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from indexer.analysis.values.results import Times
-from indexer.analysis.values.score import Score
+from indexer.analysis.values.score import Score, numbered_apart
 from indexer.library.encodings import decode_legacy
-from indexer.library.errors import UnreadableFileError, read_small_file
+from indexer.library.errors import UnreadableFileError
+from indexer.library.scores.limits import MOST_BARS, check_size
 from indexer.library.scores.midi_events import (
     META,
     NOTE_OFF,
@@ -26,16 +26,10 @@ from indexer.library.scores.midi_events import (
 )
 from models.text import tidy
 
-LARGEST_SCORE_BYTES = 4_000_000
-MOST_NOTES = 300_000
-LONGEST_SCORE_S = 4 * 3600
-MOST_PARTS = 256
-
 _DRUM_CHANNEL = 9
 _DEFAULT_MICROSECONDS_PER_BEAT = 500_000
 _UNCLOSED_NOTE_BEATS = 4
 _SHORTEST_NOTE_S = 0.01
-_MOST_BARS = 50_000
 _FAMILIES = (
     *("Piano", "Mallets", "Organ", "Guitar", "Bass", "Strings", "Ensemble", "Brass"),
     *("Reed", "Pipe", "Synth lead", "Synth pad", "Synth effects", "Folk instrument", "Percussion", "Effects"),
@@ -50,21 +44,23 @@ class _Part:
     """Start tick, end tick and pitch."""
 
 
-def read_score(path: Path, encoding: str | None = None) -> Score:
+def score_of(data: bytes, encoding: str | None = None) -> Score:
     """Each channel of each track is a part, and drums are left out."""
-    midi = read_events(read_small_file(path, LARGEST_SCORE_BYTES, "MIDI file"))
+    midi = read_events(data)
     parts = [part for track in midi.tracks for part in _parts(track, abs(midi.division))]
     notes = np.array([(*note, number) for number, part in enumerate(parts) for note in part.notes], np.int64)
     if not len(notes):
         raise UnreadableFileError("the MIDI file has no notes, other than drums")
-    if len(notes) > MOST_NOTES or len(parts) > MOST_PARTS:
-        raise UnreadableFileError(f"the score has more than {MOST_NOTES:,} notes or {MOST_PARTS} parts")
+    check_size(notes=len(notes), parts=len(parts))
     start, end, pitch, part = notes[np.lexsort((notes[:, 2], notes[:, 3], notes[:, 0]))].T
     start_s, end_s = _seconds(midi, start), _seconds(midi, end)
-    if end_s.max() > LONGEST_SCORE_S:
-        raise UnreadableFileError(f"the score lasts more than {LONGEST_SCORE_S // 3600} hours")
-    bars_s = _seconds(midi, _bar_ticks(midi, int(end.max())))
-    return Score(_names(parts, encoding), part, pitch, start_s, np.maximum(end_s, start_s + _SHORTEST_NOTE_S), bars_s)
+    check_size(length_s=end_s.max())
+    bar_ticks = _bar_ticks(midi, int(end.max()))
+    quarters = np.diff(bar_ticks, append=end.max())[: len(bar_ticks)] / midi.division
+    end_s = np.maximum(end_s, start_s + _SHORTEST_NOTE_S)
+    return Score(
+        _names(parts, encoding), part, pitch, start_s, end_s, _seconds(midi, bar_ticks), (), tuple(quarters.tolist())
+    )
 
 
 def _parts(track: list[Event], ticks_per_beat: int) -> list[_Part]:
@@ -98,10 +94,7 @@ def _names(parts: list[_Part], encoding: str | None) -> tuple[str, ...]:
         family = _FAMILIES[part.program // 8]
         shared = any(other.track_name == part.track_name and other.program != part.program for other in parts)
         names.append(family if shared or not name else name)
-    return tuple(
-        f"{name} {names[: place + 1].count(name)}" if names.count(name) > 1 else name
-        for place, name in enumerate(names)
-    )
+    return numbered_apart(names)
 
 
 def _changes(midi: Midi, kind: int, size: int) -> list[tuple[int, bytes]]:
@@ -133,5 +126,5 @@ def _bar_ticks(midi: Midi, last_tick: int) -> NDArray[np.int64]:
     bars: list[int] = []
     for (tick, beats), until in zip(beats_per_bar.items(), [*list(beats_per_bar)[1:], last_tick], strict=True):
         length = round(beats * midi.division) or 4 * midi.division
-        bars += range(tick, min(until, last_tick), length)[: _MOST_BARS - len(bars)]
+        bars += range(tick, min(until, last_tick), length)[: MOST_BARS - len(bars)]
     return np.array(bars, np.int64)

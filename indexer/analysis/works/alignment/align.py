@@ -5,7 +5,7 @@ from scipy.ndimage import maximum_filter1d
 
 from indexer.analysis.values.performance import Alignment
 from indexer.analysis.values.results import Span, Times
-from indexer.analysis.works.alignment.confidence import confidence
+from indexer.analysis.works.alignment.confidence import confidence, local_agreement
 from indexer.analysis.works.alignment.features import RATE_HZ, AlignmentFeatures
 from indexer.analysis.works.alignment.passages import find_passages
 from indexer.analysis.works.alignment.refine import refine
@@ -29,13 +29,15 @@ def align(reference: AlignmentFeatures, recording: AlignmentFeatures) -> Alignme
     attacks = _attacks(reference)
     lines = [_polyline(path, attacks) for path in paths]
     reference_s, recording_s = np.concatenate(lines).T
+    cells = [np.rint(path).astype(np.int64) for path in paths]
     return Alignment(
         reference_s.copy(),
         recording_s.copy(),
         shift,
-        confidence(reference, recording, passages, [np.rint(path).astype(np.int64) for path in paths]),
+        confidence(reference, recording, passages, cells),
         skipped=_gaps([line[:, 0] for line in lines], reference),
         extra=_gaps([line[:, 1] for line in lines], recording),
+        agreement=local_agreement(reference, recording, shift, np.concatenate(cells)),
     )
 
 

@@ -47,6 +47,21 @@ class AlignmentFeatures:
 
 def features_of_audio(blocks: Iterable[Floats]) -> AlignmentFeatures:
     """Analyse mono blocks at SAMPLE_RATE."""
+    long, short = _spectrograms(blocks)
+    tuning_cents = long.tuning_cents()
+    chroma, sounding = _chroma(long.notes(tuning_cents))
+    del long
+    return AlignmentFeatures(chroma, _onsets(short.notes(tuning_cents)), sounding, tuning_cents)
+
+
+def note_amplitudes(blocks: Iterable[Floats]) -> Floats:
+    """(frames at RATE_HZ, NOTES, 2): through a long and a short window, tuned as the alignment tunes them."""
+    long, short = _spectrograms(blocks)
+    tuning_cents = long.tuning_cents()
+    return np.stack([long.notes(tuning_cents), short.notes(tuning_cents)], axis=2)
+
+
+def _spectrograms(blocks: Iterable[Floats]) -> tuple["_Spectrogram", "_Spectrogram"]:
     downsampler = soxr.ResampleStream(SAMPLE_RATE, _ANALYSIS_RATE, 1, quality="MQ")
     long, short = _Spectrogram(_CHROMA_WINDOW), _Spectrogram(_ONSET_WINDOW)
     for block in blocks:
@@ -57,10 +72,7 @@ def features_of_audio(blocks: Iterable[Floats]) -> AlignmentFeatures:
     samples = downsampler.resample_chunk(np.zeros(0, np.float32), last=True)
     long.feed(samples, last=True)
     short.feed(samples, last=True)
-    tuning_cents = long.tuning_cents()
-    chroma, sounding = _chroma(long.notes(tuning_cents))
-    del long
-    return AlignmentFeatures(chroma, _onsets(short.notes(tuning_cents)), sounding, tuning_cents)
+    return long, short
 
 
 def features_of_score(score: Score) -> AlignmentFeatures:

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings, strategies
 
 from indexer.library.errors import UnreadableFileError
-from indexer.library.scores.midi import read_score
+from indexer.library.scores.files import read_score
 
 
 def on(note, time=0, channel=0):

@@ -14,6 +14,8 @@ export function connectBar() {
   part("toggle").addEventListener("click", () => player.toggle());
   part("next").addEventListener("click", () => player.next());
   part("loop").addEventListener("click", () => player.setLoop(null));
+  const speed = find(bar, "[data-part=speed]", HTMLSelectElement);
+  speed.addEventListener("change", () => player.setSpeed(Number(speed.value)));
   seek.addEventListener("input", () => {
     dragging = true;
     showTime();

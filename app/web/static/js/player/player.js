@@ -138,6 +138,11 @@ class Player extends EventTarget {
     else this.audio.currentTime = at;
   }
 
+  /** It holds for later tracks too, and keeps the pitch. @param {number} rate */
+  setSpeed(rate) {
+    Object.assign(this.audio, { preservesPitch: true, defaultPlaybackRate: rate, playbackRate: rate });
+  }
+
   /** @param {Span | null} span */
   setLoop(span) {
     this.loop = span;

@@ -1,6 +1,7 @@
 // The timeline: its lanes, the playhead, and the band that is chosen for looping.
 
 import { clock, find, html, svg } from "../dom.js";
+import { remember } from "../navigation.js";
 import { around, lengthOf } from "./groups.js";
 import { bandOf, describe, lanesOf, sectionName } from "./lanes.js";
 import { holds } from "./playback.js";
@@ -43,7 +44,10 @@ export class Timeline {
     this.plot.append(this.#layer, this.#marker, this.#playhead);
     this.showChords([]);
     this.#connectControls();
-    if (playback.loop) this.#choose({ name: "Loop", ...playback.loop });
+    const [start_s = 0, end_s = 0] = (new URLSearchParams(location.search).get("passage") ?? "").split("-").map(Number);
+    if (start_s < end_s && start_s < analysis.duration_s)
+      this.#choose({ name: "Passage", start_s, end_s: Math.min(end_s, analysis.duration_s) });
+    else if (playback.loop) this.#choose({ name: "Loop", ...playback.loop });
     playback.watch(() => this.#follow());
     const resizing = new ResizeObserver(this.view.changed);
     resizing.observe(this.plot);
@@ -120,6 +124,7 @@ export class Timeline {
   #choose(choice) {
     this.#chosen = choice;
     this.#part("chosen").textContent = describe(choice);
+    remember({ passage: `${+choice.start_s.toFixed(3)}-${+choice.end_s.toFixed(3)}` });
     const { loop } = this.playback;
     if (loop && (loop.start_s !== choice.start_s || loop.end_s !== choice.end_s)) this.playback.setLoop(choice);
     this.#mark();

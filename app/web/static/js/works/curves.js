@@ -55,7 +55,8 @@ export function showCurves(work, timeline) {
       const attributes = { class: `swatch work-series-${seriesOf(place)}`, title };
       return share === undefined ? [] : html("span", attributes, percent(share));
     });
-    addRow("balance", name, html("div", { class: "work-shares" }, ...totals), {
+    const label = work.recordings.some((one) => one.arrangement) ? `${name} line` : name;
+    addRow("balance", label, html("div", { class: "work-shares" }, ...totals), {
       curve: (curves) => curves.part_shares[part] ?? [],
       label: percent,
       range: [0, 1],

@@ -1,8 +1,8 @@
 // The passages that differ most, each playable in each recording.
 
-import { clock, find, html, icon } from "../dom.js";
+import { find, html, icon } from "../dom.js";
 import { seriesOf } from "./curves.js";
-import { barsOf, plays } from "./timing.js";
+import { plays } from "./timing.js";
 
 /** @param {import("./listener.js").Listener} listener */
 export function showDifferences(listener) {
@@ -10,9 +10,9 @@ export function showDifferences(listener) {
   const card = find(timeline.root, "[data-part=differences]", HTMLElement);
   card.hidden = !work.differences.length;
   for (const passage of work.differences) {
-    const [first, last] = barsOf(work, passage);
-    const bars = first === last ? `Bar ${first}` : `Bars ${first}–${last}`;
-    const place = work.bars_s.length ? bars : `${clock(passage.start_s)}–${clock(passage.end_s)}`;
+    // The sentence begins with the place, which the button shows.
+    const cut = passage.text.indexOf(", ");
+    const place = passage.text.slice(0, cut).replace("bar", "Bar").replace("-", "–");
     const show = html("button", { class: "chip", title: "Zoom in on this passage" }, place);
     show.addEventListener("click", () => {
       timeline.reveal(passage);
@@ -33,8 +33,7 @@ export function showDifferences(listener) {
       });
       return button;
     });
-    // The sentence begins with the place, which the button already shows.
-    const sentence = html("p", {}, passage.text.slice(passage.text.indexOf(", ") + 2));
+    const sentence = html("p", {}, passage.text.slice(cut + 2));
     find(card, "ol", HTMLElement).append(html("li", {}, show, sentence, html("div", { class: "cluster" }, ...buttons)));
   }
 }

@@ -2,7 +2,7 @@
 
 import { clock, find, html } from "../dom.js";
 import { extent, sample, seriesOf } from "./curves.js";
-import { barStart, clamp, toReference } from "./timing.js";
+import { barName, barStart, clamp, toReference } from "./timing.js";
 
 /**
  * @import { Recording, Work } from "./timing.js"
@@ -28,7 +28,7 @@ export function showLanes(listener) {
 }
 
 /** @param {Recording} recording */
-function describe({ duration_s, tuning_cents, transposition, skipped, copy_of }) {
+function describe({ duration_s, tuning_cents, transposition, skipped, copy_of, arrangement }) {
   const skipped_s = skipped.reduce((sum, gap) => sum + gap.end_s - gap.start_s, 0);
   const semitones = Math.abs(transposition ?? 0);
   const facts = [
@@ -37,6 +37,7 @@ function describe({ duration_s, tuning_cents, transposition, skipped, copy_of })
     transposition && `${semitones} semitone${semitones > 1 ? "s" : ""} ${transposition > 0 ? "up" : "down"}`,
     skipped_s >= 1 && `leaves out ${clock(skipped_s)}`,
     copy_of && "a copy",
+    arrangement && "an arrangement",
   ];
   return facts.flatMap((fact) => (fact ? fact.replaceAll(" ", "\u00a0") : [])).join(" · ");
 }
@@ -55,13 +56,18 @@ export function ticks({ view, width }, work) {
   const least = ((TICK_PX / width) * (view.end_s - view.start_s) * count) / work.duration_s;
   const steps = bars ? [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000] : [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800];
   const step = steps.find((one) => one >= least) ?? Math.ceil(least);
-  const found = [];
-  for (let value = bars && step === 1 ? 1 : 0; value <= count; value += step) {
-    const time = bars ? barStart(work, value) : value;
-    if (view.start_s <= time && time < view.end_s)
-      found.push({ time, label: bars ? String(value || 1) : clock(value) });
+  /** @type {{ time: number, label: string, bar?: number }[]} */
+  const marks = [];
+  for (let time = 0; !bars && time <= count; time += step) marks.push({ time, label: clock(time) });
+  let latest = -Infinity;
+  for (const [place, number] of work.bar_numbers.entries()) {
+    // After a repeat sign the numbers jump, and two round ones may come close together.
+    if ((place && Number(number) % step) || place - latest < 0.7 * least) continue;
+    marks.push({ time: barStart(work, place + 1), label: number, bar: place + 1 });
+    latest = place;
   }
-  return found;
+  const shown = marks.filter(({ time }) => view.start_s <= time && time < view.end_s);
+  return shown.map(({ time, label, bar }) => ({ time, label: bar ? barName(work, bar) : label }));
 }
 
 /** @param {Surface} surface @param {Work} work */

@@ -30,6 +30,7 @@ export class Listener {
       this.chosen = this.sounding ?? this.chosen;
       for (const [place, recording] of work.recordings.entries()) {
         const sounding = recording === this.sounding;
+        if (this.sounding) this.rowOf(recording).classList.remove("cued");
         switches[place]?.setAttribute("aria-pressed", String(sounding));
         const button = find(this.rowOf(recording), "[data-hear]", HTMLElement);
         button.ariaLabel = `${sounding && player.playing ? "Pause" : "Play"} ${recording.name}`;
@@ -79,6 +80,15 @@ export class Listener {
         : undefined;
     this.#follow();
     this.play(recording, player.audio.ended && !player.item?.clip && sounding ? 0 : this.timeline.position, loop);
+  }
+
+  /** Marks where an address points, without playing. @param {Recording} [recording] @param {number} [time] */
+  cue(recording, time) {
+    if (recording) {
+      this.chosen = recording;
+      this.rowOf(recording).classList.add("cued");
+    }
+    if (time !== undefined) this.seek(time);
   }
 
   /** @param {number} time */

@@ -4,7 +4,7 @@ import { find, html, notify } from "../dom.js";
 import { trackOf } from "../player/lists.js";
 import { player } from "../player/player.js";
 import { getJson, request } from "../server.js";
-import { barStart, barsOf, placeName, toRecording } from "./timing.js";
+import { barName, barNamed, barStart, barsOf, placeName, toRecording } from "./timing.js";
 
 /**
  * @import { Span } from "./timing.js"
@@ -22,39 +22,37 @@ export function connectPassage(listener, themes, signal) {
   const line = find(form, "select", HTMLSelectElement);
   const bars = work.bars_s.length;
   if (!bars) find(form, "[data-part=unit]", HTMLElement).textContent = "Seconds";
-  for (const input of [first, last])
-    Object.assign(input, { min: bars ? 1 : 0, max: bars || Math.ceil(work.duration_s) });
-  line.append(...work.parts.map((name, part) => html("option", { value: part }, name)));
+  line.append(...(work.estimated ?? work).parts.map((name, part) => html("option", { value: part }, name)));
 
   const fill = (/** @type {Span} */ passage) => {
-    [first.valueAsNumber, last.valueAsNumber] = bars
-      ? barsOf(work, passage)
-      : [Math.floor(passage.start_s), Math.ceil(passage.end_s)];
+    const seconds = [Math.floor(passage.start_s), Math.ceil(passage.end_s)].map(String);
+    [first.value = "", last.value = ""] = bars ? barsOf(work, passage).map((bar) => barName(work, bar)) : seconds;
   };
-  const typed = () =>
-    bars
-      ? { start_s: barStart(work, first.valueAsNumber), end_s: barStart(work, last.valueAsNumber + 1) }
-      : { start_s: first.valueAsNumber, end_s: last.valueAsNumber };
-  fill({ start_s: 0, end_s: Math.min(work.duration_s, bars ? barStart(work, 5) : 8) });
+  /** It ends before it starts if there are no such bars. */
+  const typed = () => {
+    if (!bars) return { start_s: Number(first.value), end_s: Number(last.value) };
+    const from = barNamed(work, first.value);
+    const to = from && barNamed(work, last.value, from);
+    return { start_s: barStart(work, from), end_s: to ? barStart(work, to + 1) : 0 };
+  };
+  fill(timeline.selection ?? { start_s: 0, end_s: Math.min(work.duration_s, bars ? barStart(work, 5) : 8) });
   timeline.addEventListener("select", () => timeline.selection && fill(timeline.selection));
   form.addEventListener("change", ({ target }) => {
-    if (target === first && first.valueAsNumber > last.valueAsNumber) last.value = first.value;
+    if (target === first && !(typed().start_s < typed().end_s)) last.value = first.value;
     if (form.checkValidity() && typed().start_s < typed().end_s) timeline.select(typed());
   });
 
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     const [passage, button] = [typed(), event.submitter];
-    if (passage.start_s >= passage.end_s) return notify("A passage must start before it ends.");
+    if (!(passage.start_s < passage.end_s)) return notify("Give a passage of this work that starts before it ends.");
     if (!(button instanceof HTMLButtonElement) || button.ariaBusy) return;
     timeline.select(passage);
     if (button.value === "loop") return listener.play(listener.chosen, passage.start_s, passage);
-    if (button.value === "theme" && line.value === "distinctive")
-      return notify("A theme comes from the common melody or from a part.");
     const query = `start_s=${passage.start_s.toFixed(4)}&end_s=${passage.end_s.toFixed(4)}&line=${line.value}&best=${work.best}`;
     button.ariaBusy = "true";
     try {
-      if (button.value === "theme") await findTheme(listener, query, themes, signal);
+      if (button.value === "theme") await findTheme(listener, `${query}&track=${listener.chosen.track_id}`, themes, signal);
       else await bringForward(listener, query, passage, line.selectedOptions[0]?.text ?? "", signal);
     } finally {
       button.ariaBusy = null;

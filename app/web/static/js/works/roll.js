@@ -35,19 +35,20 @@ export function showRoll(work, timeline, themes, signal) {
   best.valueAsNumber = work.best;
   best.addEventListener("input", async () => {
     if (!best.checkValidity()) return;
-    /** @type {Pick<Work, "best" | "common_notes" | "recordings">} */
     const melodies = await getJson(`/api/works/${work.id}/melodies?best=${best.valueAsNumber}`, signal);
     if (melodies.best !== best.valueAsNumber) return;
-    Object.assign(work, { best: melodies.best, common_notes: melodies.common_notes });
-    for (const one of work.recordings)
-      Object.assign(
-        one,
-        melodies.recordings.find((other) => other.track_id === one.track_id),
-      );
+    work.best = melodies.best;
+    takeMelodies(work, melodies.estimated ?? melodies);
     remember({ best: String(work.best) });
     recolour();
   });
   timeline.add(find(root, "[data-part=roll]", HTMLElement), (surface) => drawRoll(surface, work, tokens, themes));
+}
+
+/** @param {Work} work @param {{ common_notes?: number[], recordings: { track_id: number }[] }} melodies */
+export function takeMelodies(work, { common_notes = work.common_notes, recordings }) {
+  work.common_notes = common_notes;
+  for (const one of work.recordings) Object.assign(one, recordings.find((other) => other.track_id === one.track_id));
 }
 
 /** @param {Surface} surface @param {Work} work @param {string[][]} tokens @param {Span[]} themes */

@@ -21,6 +21,8 @@ import { clock } from "../dom.js";
  * @property {Span[]} extra
  * @property {{ name: string, share: number }[]} parts
  * @property {number[]} distinctive_notes
+ * @property {string[]} summary
+ * @property {boolean} arrangement
  * @property {Curves | null} curves
  *
  * @typedef {object} Work
@@ -30,6 +32,8 @@ import { clock } from "../dom.js";
  * @property {number} best
  * @property {string[]} parts
  * @property {number[]} bars_s
+ * @property {string[]} bar_numbers
+ * @property {Pick<Work, "parts" | "notes" | "common_notes" | "recordings"> | null} estimated
  * @property {(Span & { pitch: number })[]} notes
  * @property {number[]} common_notes
  * @property {number} curve_step_s
@@ -89,5 +93,20 @@ export const barsOf = (work, { start_s, end_s }) => [
   barAt(work, Math.max(start_s, end_s - 2 * SLACK_S)),
 ];
 
+/** As it is typed: its printed number, with @2 for its second time. @param {Work} work @param {number} bar */
+export function barName({ bar_numbers }, bar) {
+  const number = bar_numbers[bar - 1] ?? "";
+  const times = bar_numbers.slice(0, bar).filter((other) => other === number).length;
+  return times > 1 ? `${number}@${times}` : number;
+}
+
+/** The bar of that name, or 0. With no @, its first time from the bar `from` on. @param {Work} work @param {string} name */
+export function barNamed({ bar_numbers }, name, from = 1) {
+  const [number, times] = name.trim().split("@");
+  const bars = bar_numbers.flatMap((other, place) => (other === number ? place + 1 : []));
+  return (times ? bars[Number(times) - 1] : bars.find((bar) => bar >= from)) ?? 0;
+}
+
 /** @type {(work: Work, time: number) => string} */
-export const placeName = (work, time) => (work.bars_s.length ? `Bar ${barAt(work, time)}` : clock(time));
+export const placeName = (work, time) =>
+  work.bars_s.length ? `Bar ${barName(work, barAt(work, time))}` : clock(time);

@@ -1,0 +1,141 @@
+import random
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from sqlalchemy import insert
+
+from app.mixes import Wish, mix
+from app.search import QueryError
+from app.web import create_app
+from models.errors import NotFoundError
+from models.schema.works import recordings, works
+from tests.described_tracks import add_track, file_all
+from tests.libraries import run, run_json
+
+GENRES = ("Rock", "Jazz", "Folk", "Techno")
+
+
+@pytest.fixture
+def facts(catalogue):
+    """Four genres that lie apart, with ten artists each. Tracks 5 and 9 are copies of 1; 13 and 17 are one work."""
+    chance, made = random.Random(0), {}
+    with catalogue.writing() as session:
+        for number in range(200):
+            place = [float(number % 4 == axis) + chance.gauss(0, 0.25) for axis in range(4)]
+            columns = {
+                "artist": f"Artist {number % 40}",
+                "genre": GENRES[number % 4],
+                "tempo_bpm": chance.uniform(70, 170),
+            }
+            columns |= {"key_tonic": chance.randrange(12), "key_mode": chance.choice(["major", "minor"])}
+            columns |= {"duration_s": chance.uniform(120, 360), "copy_of": 1 if number in (4, 8) else None}
+            vectors, moods = {"texture": place, "rhythm": place}, {"calm": chance.random()}
+            track_id = add_track(
+                session, f"Song {number}", path=f"/{number}.mp3", vectors=vectors, moods=moods, **columns
+            )
+            made[track_id] = columns | {"place": np.array(place)} | moods
+        session.execute(insert(works), {"id": 1, "title": "Work"})
+        session.execute(insert(recordings), [{"track_id": 13, "work_id": 1}, {"track_id": 17, "work_id": 1}])
+    file_all(catalogue)
+    return made
+
+
+def _ids(catalogue, **wish):
+    return [result["id"] for result in mix(catalogue, Wish(**wish))["results"]]
+
+
+def _keeps_the_rules(ids, facts):
+    artists = [facts[track_id]["artist"] for track_id in ids]
+    assert len(set(ids)) == len(ids) and len({1, 5, 9} & set(ids)) <= 1 and not {13, 17} <= set(ids)
+    assert all(one != other for one, other in pairwise(artists))
+    assert all(max(Counter(artists[at : at + 20]).values()) <= 3 for at in range(len(ids)))
+
+
+def test_a_radio_stays_near_each_of_its_seeds(catalogue, facts):
+    ids = _ids(catalogue, seeds=(1,), limit=30, seed=1)
+    _keeps_the_rules(ids, facts)
+    assert ids[0] == 1 and [facts[one]["genre"] for one in ids].count("Rock") >= 28
+    genres = Counter(facts[one]["genre"] for one in _ids(catalogue, seeds=(2, 3), seed=1))
+    assert min(genres["Jazz"], genres["Folk"]) >= 8
+
+
+def test_a_seed_repeats_a_mix_and_otherwise_mixes_vary(catalogue, facts):
+    first = mix(catalogue, Wish(seeds=(2,)))
+    assert mix(catalogue, Wish(seeds=(2,), seed=first["seed"])) == first
+    assert len({tuple(_ids(catalogue, seeds=(2,))) for _ in range(3)}) > 1
+
+
+def test_a_query_filters_and_its_matches_flow(catalogue, facts):
+    assert all(facts[one]["calm"] >= 0.5 for one in _ids(catalogue, query="calm", seeds=(1,), seed=0))
+    ids = _ids(catalogue, query="calm", seed=0)
+    _keeps_the_rules(ids, facts)
+    assert sum(facts[one]["genre"] != facts[other]["genre"] for one, other in pairwise(ids)) <= 7
+
+
+@pytest.mark.parametrize("limit", [2, 9, 40])
+def test_a_path_goes_from_a_to_b_in_even_steps(catalogue, facts, limit):
+    ids = _ids(catalogue, seeds=(2,), to=3, limit=limit, seed=0)
+    _keeps_the_rules(ids, facts)
+    assert (ids[0], len(ids), ids[-1]) == (2, limit, 3)
+    way = facts[3]["place"] - facts[2]["place"]
+    progress = [(facts[one]["place"] - facts[2]["place"]) @ way / (way @ way) for one in ids]
+    assert np.abs(progress - np.linspace(0, 1, limit)).max() < 0.2
+
+
+@pytest.mark.parametrize("to", [None, 3])
+def test_a_dj_mix_keeps_tempo_and_key(catalogue, facts, to):
+    results = mix(catalogue, Wish(seeds=(2,), to=to, dj=True, seed=0))["results"]
+    assert len(results) == 20
+    compatible = 0
+    for before, after in pairwise(results):
+        one, other = facts[before["id"]], facts[after["id"]]
+        assert min(abs(other["tempo_bpm"] * level / one["tempo_bpm"] - 1) for level in (0.5, 1, 2)) <= 0.06
+        up = (other["key_tonic"] - one["key_tonic"]) % 12
+        fits = (
+            up in (0, 5, 7) if one["key_mode"] == other["key_mode"] else up == (9 if one["key_mode"] == "major" else 3)
+        )
+        assert "BPM" in after["why"][-2] and after["why"][-1].endswith("a compatible key") == fits
+        compatible += fits
+    assert compatible >= (16 if to else 19)
+
+
+@pytest.mark.parametrize("wish", [{"seeds": (2,)}, {"query": "calm"}, {"seeds": (2,), "to": 3}])
+def test_minutes(catalogue, facts, wish):
+    assert mix(catalogue, Wish(minutes=45, seed=0, **wish))["duration_s"] == pytest.approx(45 * 60, abs=150)
+
+
+def test_few_artists_are_still_kept_apart_where_that_can_be_done(catalogue, add):
+    for number, artist in enumerate("AAAABBC"):
+        add(f"Song {number}", artist=artist, vectors={"texture": [ord(artist)]})
+    for seed in range(5):
+        assert [one["artist"] for one in mix(catalogue, Wish(seed=seed))["results"]][::2] == ["A"] * 4
+    found = mix(catalogue, Wish("artist:A"))
+    assert found["total"] == 4 and len(found["notes"]) == 2
+
+
+def test_what_cannot_be_mixed_says_why(catalogue, facts):
+    assert mix(catalogue, Wish("bpm:300"))["blank"]["term"] == "bpm:300"
+    for wish in (
+        {"to": 2},
+        {"seeds": (1,), "to": 5},
+        {"limit": 0},
+        {"minutes": float("nan")},
+        {"played": (999_999_999,)},
+    ):
+        with pytest.raises(QueryError):
+            mix(catalogue, Wish(**wish))
+    with pytest.raises(NotFoundError):
+        mix(catalogue, Wish(seeds=(999_999_999,)))
+
+
+def test_the_command_and_the_route_agree_and_a_mix_is_saved(catalogue, facts, tmp_path):
+    client = create_app(catalogue).test_client()
+    found = run_json("mix", "calm", "--from", "song 6", "--dj", "--seed", 4, "--save", "Evening")
+    assert client.get("/api/mix?q=calm&from=7&dj=1&seed=4").json == found
+    assert client.get("/api/playlists/1").json["track_ids"] == [result["id"] for result in found["results"]]
+    run("mix", "--from", 2, "--m3u", tmp_path / "mix.m3u", "--path-prefix", "/=Music")
+    assert (tmp_path / "mix.m3u").read_text().splitlines()[2] == "Music/1.mp3"
+    later = client.get("/api/mix?from=1&played=1,13&limit=100").json["results"]
+    assert not {1, 5, 9, 13, 17} & {result["id"] for result in later}
