@@ -11,11 +11,13 @@ from sqlalchemy import and_, select, true
 from sqlalchemy.orm import Session
 
 from indexer.library.real_paths import caseless, real_path
+from indexer.tracks.wanted import ask_to_hear
+from models.catalogue import Catalogue
 from models.column_types import LARGEST_ID
 from models.errors import NotFoundError, SabiError
 from models.schema.library import track_texts
 from models.tables import Failure, Recording, Track, Work
-from models.text import fold
+from models.text import UNHEARD, fold
 
 _CASE_COUNTS = sys.platform not in ("win32", "darwin")
 _MOST_WORDS, _MOST_LISTED = 20, 15
@@ -117,3 +119,10 @@ def stored_spellings(session: Session, typed: Path) -> list[str]:
     missing = session.scalars(select(Track.path).where(Track.missing))
     starts = {str(Path(*Path(path).parts[: len(real.parts)])) for path in missing}
     return [str(real), *sorted(start for start in starts if caseless(start) == caseless(str(real)))]
+
+
+def opened(catalogue: Catalogue, track: Track) -> Track:
+    """Somebody is looking at it or playing it, so if it is only listed, it is heard next."""
+    if track.audio_hash.startswith(UNHEARD):
+        ask_to_hear(catalogue.home, track.id)
+    return track

@@ -4,6 +4,8 @@ import re
 import unicodedata
 
 LONGEST_TAG = 1000
+UNHEARD = "~"
+"""It starts the `audio_hash` of a track that is only listed so far, and sorts after every real one."""
 
 # Only the Latin, Greek and Cyrillic accents go: in kana a voicing mark makes another word.
 _ACCENTS = re.compile("[\u0300-\u036f]")

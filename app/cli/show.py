@@ -12,7 +12,7 @@ from app.cli.wildcards import expand_paths
 from app.documents import Document
 from app.documents.track import stage_lines, strongest, track_document
 from app.exports.jams_file import jams_document
-from app.lookup import find_track
+from app.lookup import find_track, opened
 from app.timecodes import clock
 from models.catalogue import open_catalogue
 
@@ -28,8 +28,9 @@ def command(track: str, as_json: bool, jams: bool) -> None:
 
     TRACK is an id, as `search` prints it, the path of an indexed file, or some words of its name.
     """
-    with open_catalogue().reading() as session:
-        document = track_document(session, find_track(session, track))
+    catalogue = open_catalogue()
+    with catalogue.reading() as session:
+        document = track_document(session, opened(catalogue, find_track(session, track)))
     if as_json or jams:
         print_json(jams_document(document) if jams else document)
         return
@@ -49,6 +50,9 @@ def _facts(track: Document) -> Iterator[tuple[str, str]]:
     place = f", from {clock(track['offset_s'])}" if track["offset_s"] else ""
     yield "File", track["path"] + place + (" (missing)" if track["missing"] else "")
     yield "Length", clock(track["duration_s"])
+    if not track["heard"]:
+        yield "Analyses", "it has not been heard yet; a running index hears it next"
+        return
     bars = f", {track['beats_per_bar']} beats to the bar" if track["beats_per_bar"] else ""
     other = f" (or {track['other_tempo_bpm']:.0f})" if track["other_tempo_bpm"] else ""
     yield "Tempo", f"{track['tempo_bpm']:.0f} bpm{other}{bars}" if track["tempo_bpm"] else "no steady pulse"

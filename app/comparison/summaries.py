@@ -34,7 +34,7 @@ def summary_of(loaded: LoadedWork, recording: LoadedRecording, distinctive: Note
         sentences += _manner(portrait, against, _quarters_a_minute(own, loaded.score), bool(loaded.score), bool(others))
     sentences += _form(own, loaded.score)
     if lines:
-        form = "the {}" if not loaded.score else "the {}'s line" if own.is_arrangement else "{}"
+        form = "the {}" if not loaded.score else "the line of {}" if own.is_arrangement else "{}"
         named = [
             f"{form.format(line.name if loaded.score else line.name.lower())} in {place_name(score, line.span)}"
             for line in lines
@@ -52,8 +52,8 @@ def _quarters_a_minute(own: Rendition, score: Score | None) -> float | None:
     if score is None or not (score.printed_numbers and score.bar_quarters):
         return None
     lengths_s = bar_lengths_s(own, [*score.bars_s.tolist(), score.duration_s])
-    tempi = 60 * np.array(score.bar_quarters) / lengths_s
-    return float(np.nanmedian(tempi)) if np.isfinite(tempi).any() else None
+    played = ~np.isnan(lengths_s)
+    return float(60 * np.array(score.bar_quarters)[played].sum() / lengths_s[played].sum()) if played.any() else None
 
 
 def bar_lengths_s(own: Rendition, edges_s: list[float]) -> Times:
@@ -66,7 +66,7 @@ def bar_lengths_s(own: Rendition, edges_s: list[float]) -> Times:
 
 
 def _manner(portrait: Portrait, against: str, bpm: float | None, has_score: bool, has_others: bool) -> Iterator[str]:
-    paces = [f"goes at about {bpm:.0f} quarter notes a minute"] if bpm else []
+    paces = [f"averages {bpm:.0f} quarter notes a minute"] if bpm else []
     if portrait.pace and abs(portrait.pace - 1) < _SAME_PACE:
         paces.append(f"keeps the same pace as {against}")
     elif portrait.pace:

@@ -7,6 +7,7 @@ from sqlalchemy import Connection, func, select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
+from app.search.presence import unheard_count
 from indexer.plan.settings import load_settings
 from indexer.store.recuts import IS_LOST
 from models.remembering import remembered
@@ -37,7 +38,7 @@ def status_document(session: Session) -> Document:
 
 def totals(session: Session) -> Document:
     tracks, duration_s = _present(session.connection())
-    return {"tracks": tracks, "duration_s": round(duration_s, 1)}
+    return {"tracks": tracks, "unheard": unheard_count(session.connection()), "duration_s": round(duration_s, 1)}
 
 
 @remembered

@@ -14,6 +14,7 @@ from models.schema.albums import album_tracks
 from models.schema.library import track_tags
 from models.schema.works import recordings
 from models.tables import Correction, Track
+from models.text import UNHEARD
 
 _PLAIN_FIELDS = (
     *("id", "path", "title", "artist", "album", "album_artist", "composer", "genre", "year", "disc_number"),
@@ -27,6 +28,7 @@ def track_document(session: Session, track: Track) -> Document:
     return (
         {name: getattr(track, name) for name in _PLAIN_FIELDS}
         | {"work_id": recording and recording.work_id, "corrected": corrected_subjects(session, track.id)}
+        | {"heard": not track.audio_hash.startswith(UNHEARD)}
         | _from_tags(track, stored)
         | {name: read(stored) for stage in STAGES.values() for name, read in stage.document.items()}
     )

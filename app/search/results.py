@@ -10,7 +10,8 @@ from app.search.chords.progressions import Place, places_in
 from app.search.field_types.base import Values
 from app.search.fields import ORDERS, SIMILARITIES, describe, filter_of, written
 from app.search.filters import Hits, Masks, matching_tracks
-from app.search.language.query import AnyOf, Chords, Like, QueryError, Tagged, Term
+from app.search.language.query import AnyOf, Chords, Like, Named, QueryError, Tagged, Term, Words, leaves
+from app.search.presence import presence, unheard_count
 from app.search.ranking import by_likeness, fold_copies, page_of
 from app.search.reader import Reading
 from app.search.readings import best_reading
@@ -19,6 +20,7 @@ from models.schema.base import track_id_in
 from models.schema.library import tracks
 
 LARGEST_LIMIT = 10_000
+_FROM_TAGS = ("year", "length")
 _SHOWN = select(*tracks.c["id", "path", "title", "artist", "album", "duration_s", "offset_s", "cue_number"])
 
 
@@ -103,8 +105,15 @@ def answer(
     notes += [f"Left out “{word}”, with which nothing is found." for word in reading.ignored]
     if results and all(result["weak"] for result in results):
         notes.append("These are weak matches: each only just passes.")
+    is_by_sound = any(
+        not isinstance(term, Words | Named | Tagged) and term.field not in _FROM_TAGS for term in leaves(terms)
+    )
+    if unheard := unheard_count(connection) if is_by_sound else 0:
+        count = int(presence(connection).is_present.sum())
+        notes.append(f"This covers the {count - unheard:,} of {count:,} tracks that have been heard so far.")
     return {
         "total": total,
+        "unheard": unheard,
         "understood": [describe(term) for term in terms],
         "canonical": written(*reading.terms),
         "terms": [

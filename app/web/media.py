@@ -7,7 +7,7 @@ import numpy as np
 from flask import Blueprint, Response, request, send_file
 from werkzeug.exceptions import UnprocessableEntity
 
-from app.lookup import track_by_id
+from app.lookup import opened, track_by_id
 from app.web.context import catalogue
 from app.web.errors import answer_error
 from app.web.media_cache import cached_file
@@ -98,7 +98,7 @@ def _track(track_id: int) -> Track:
 
 
 def file_of(track: Track) -> tuple[Path, str]:
-    path = Path(track.path)
+    path = Path(opened(catalogue(), track).path)
     stamp = current_stamp(path)
     # The path of a missing track may since have come to hold other music.
     if stamp is None or (track.missing and stamp != track.file_stamp):

@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
@@ -38,6 +39,10 @@ _NO_INDEX = "its index (the moov atom) is missing, as when a download or recordi
 _SNIFFED_BYTES = 4096
 _QUICKLY_READ_BYTES = 30_000_000
 _ADTS_HEADER_BYTES = 7
+_OPENING_PACKETS = 40
+# Only a file that lasts longer is read through beforehand, to see that it is within the limit.
+_SURELY_SHORT_S = 1200
+_NOTHING_DECODES = "none of its audio can be decoded"
 # Tags may hold bytes that are not UTF-8. From release 19 PyAV keeps them unasked, and refuses to be asked.
 _PYAV_RELEASE = int(av.__version__.split(".")[0])
 _KEEP_RAW_TAGS: dict[str, Any] = {"metadata_errors": "surrogateescape"} if _PYAV_RELEASE < 19 else {}
@@ -121,24 +126,45 @@ def audio_links(path: Path, *, hurried: bool = False) -> Iterator[tuple[Opened, 
                 yield (container, _main_stream(container)), len(extracts) == 1
 
 
-def hash_packets(container: InputContainer, stream: av.AudioStream) -> str:
-    """A digest of the coded audio alone, which retagging and remuxing leave as it is.
+class _Digest:
+    """Of the coded audio alone, which retagging and remuxing leave as it is."""
 
-    It also refuses a file that is too long, before any decoding and whatever the header claims.
-    """
-    digest, duration_s = hashlib.sha256(), 0.0
-    if (codec := stream.codec_context).name.startswith(("pcm", "dsd")):
-        # Bare samples do not say how they are to be played.
-        digest.update(f"{codec.name} {codec.sample_rate} {codec.channels}".encode())
-    has_adts_headers = form_of(container) == "aac"
-    for (link, link_stream), _ in audio_links(Path(container.name.removeprefix("file:"))):
-        tick_s = float(link_stream.time_base or 0)
+    def __init__(self, container: InputContainer, stream: av.AudioStream) -> None:
+        self._digest = hashlib.sha256()
+        if (codec := stream.codec_context).name.startswith(("pcm", "dsd")):
+            # Bare samples do not say how they are to be played.
+            self._digest.update(f"{codec.name} {codec.sample_rate} {codec.channels}".encode())
+        self.add: Callable[[Any], None] = self._add_adts if form_of(container) == "aac" else self._digest.update
+
+    def _add_adts(self, packet: av.Packet) -> None:
+        self._digest.update(bytes(packet)[_ADTS_HEADER_BYTES:])
+
+    def text(self) -> str:
+        return self._digest.hexdigest()[:32]
+
+
+def hash_packets(path: Path) -> str:
+    """The audio's identity. It also refuses a file that is too long, whatever its header claims, without decoding."""
+    digest, duration_s = None, 0.0
+    for (container, stream), _ in audio_links(path):
+        digest, tick_s = digest or _Digest(container, stream), float(stream.time_base or 0)
         with suppress(av.FFmpegError):
-            for packet in link.demux(link_stream):
-                digest.update(bytes(packet)[_ADTS_HEADER_BYTES:] if has_adts_headers else packet)
+            for packet in container.demux(stream):
+                digest.add(packet)
                 duration_s += (packet.duration or 0) * tick_s
                 _check_length(duration_s)
-    return digest.hexdigest()[:32]
+    if digest is None:
+        raise UnreadableFileError(_NOTHING_DECODES)
+    return digest.text()
+
+
+def hash_opening(container: InputContainer, stream: av.AudioStream) -> str:
+    """A digest of the first few seconds, which stands in for the identity until a track is heard."""
+    digest = _Digest(container, stream)
+    with suppress(av.FFmpegError):
+        for packet in islice(container.demux(stream), _OPENING_PACKETS):
+            digest.add(packet)
+    return digest.text()
 
 
 class Decoder:
@@ -151,6 +177,8 @@ class Decoder:
         self._path, self._sample_rate, self._tap = path, sample_rate, tap
         self._damaged_frames = 0
         self.warnings: list[str] = []
+        self.audio_hash: str | None = None
+        """As `hash_packets` gives it, once the file has been read to its end."""
 
     def __iter__(self) -> Iterator[Samples]:
         stream, source_rate, start_s = None, 0, 0.0
@@ -167,17 +195,20 @@ class Decoder:
             start_s += block.samples / source_rate
             yield stream.resample_chunk(_downmix(channels, energies))
         if stream is None:
-            raise UnreadableFileError("none of its audio can be decoded")
+            raise UnreadableFileError(_NOTHING_DECODES)
         yield stream.resample_chunk(nothing, last=True)
 
     def _native_blocks(self) -> Iterator[av.AudioFrame]:
-        self._damaged_frames, decoded_s, stated_s, form = 0, 0.0, 0.0, ""
+        self._damaged_frames, decoded_s, stated_s, form, digest = 0, 0.0, 0.0, "", None
         for (container, stream), _ in audio_links(self._path):
-            form, stated_s = form_of(container), _stated_s(stream)
-            for block in _gathered(self._frames(container, stream)):
+            form, stated_s, digest = form_of(container), _stated_s(stream), digest or _Digest(container, stream)
+            for block in _gathered(self._frames(container, stream, digest.add)):
                 decoded_s += block.samples / block.sample_rate
+                if decoded_s > _SURELY_SHORT_S and not self.audio_hash:
+                    self.audio_hash = hash_packets(self._path)
                 _check_length(decoded_s)
                 yield block
+        self.audio_hash = digest and digest.text()
         with _open_bytes(self._path) as file:
             if lacks_its_end(file, form):
                 self._warn(_CUT_OFF)
@@ -186,10 +217,13 @@ class Decoder:
         if damaged := self._damaged_frames:
             self._warn(f"{damaged} damaged frame{'s were' if damaged > 1 else ' was'} skipped")
 
-    def _frames(self, container: InputContainer, stream: av.AudioStream) -> Iterator[av.AudioFrame]:
+    def _frames(
+        self, container: InputContainer, stream: av.AudioStream, note: Callable[[Any], None]
+    ) -> Iterator[av.AudioFrame]:
         decode = stream.codec_context.decode
         try:
             for packet in container.demux(stream):
+                note(packet)
                 try:
                     yield from decode(packet)
                 except av.FFmpegError:

@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from indexer.library.cues.embedded import embedded_tracks
 from indexer.library.cues.files import tracks_in
@@ -11,6 +11,7 @@ from indexer.library.cues.sheets import CueSheetError, CueTrack, read_sheet
 from indexer.library.errors import InaccessibleFileError
 from indexer.library.scan import tags_stamp_of
 from indexer.library.tags.fields import Tags, read_fields, tags_of, with_names
+from models.text import UNHEARD
 
 if TYPE_CHECKING:
     import av
@@ -34,6 +35,24 @@ class ProbeRequest:
     """The code page of text that is not Unicode, or None to guess it."""
     audio_hash: str | None = None
     """Given if it is known, so that only the tags are read."""
+    sought: "Sought | None" = None
+    """With this, only a file that may be one of these is read through. Another gets a provisional hash."""
+
+
+@dataclass(frozen=True)
+class Sought:
+    """The files of tracks that may have moved."""
+
+    durations_s: frozenset[int] = frozenset()
+    sizes_bytes: frozenset[int] = frozenset()
+    is_anything: bool = False
+
+    def may_be(self, duration_s: float, size_bytes: int) -> bool:
+        return (
+            self.is_anything
+            or size_bytes in self.sizes_bytes
+            or not self.durations_s.isdisjoint(range(round(duration_s) - 1, round(duration_s) + 2))
+        )
 
 
 @dataclass(frozen=True)
@@ -61,6 +80,15 @@ class Part:
     """None for the end of the file."""
     coding: Coding | None = None
     tags_stamp: str = ""
+    provisional_hash: str = ""
+    """It starts with `UNHEARD`. A track has it for its hash from when it is listed until it is heard."""
+
+    def cut_from(self, file_hash: str) -> "Part":
+        """With the identity that it has in a file of this hash."""
+        if not self.cue_number:
+            return replace(self, audio_hash=file_hash)
+        digest = hashlib.sha256(f"{file_hash} {self.offset_s:.3f} {self.end_s or 0:.3f}".encode()).hexdigest()[:32]
+        return replace(self, audio_hash=UNHEARD * file_hash.startswith(UNHEARD) + digest)
 
 
 @dataclass(frozen=True)
@@ -73,7 +101,7 @@ class Probe:
 
 def probe_file(request: ProbeRequest) -> Probe:
     # The process that plans and writes needs this module's classes, but not FFmpeg.
-    from indexer.library.decode import form_of, hash_packets, open_audio
+    from indexer.library.decode import LONGEST_FILE_H, form_of, hash_opening, hash_packets, open_audio
     from indexer.library.tags.blocks import read_blocks
 
     try:
@@ -85,9 +113,15 @@ def probe_file(request: ProbeRequest) -> Probe:
         length_is_sure = duration_s > 0 and form not in _FORMATS_OF_UNSURE_LENGTH
         container_tags = stream.metadata | container.metadata
         coding = _coding(stream, status.st_size, duration_s)
-        audio_hash = request.audio_hash or hash_packets(container, stream)
+        provisional = f"{UNHEARD}{hash_opening(container, stream)[:24]}{round(duration_s):x}"
     # FFmpeg holds a copy of the cover art for as long as these live.
     del container, stream
+    can_wait = (
+        request.sought
+        and 0 < duration_s < LONGEST_FILE_H * 3600
+        and not request.sought.may_be(duration_s, status.st_size)
+    )
+    audio_hash = request.audio_hash or (provisional if can_wait else hash_packets(request.path))
     warnings: list[str] = []
     try:
         fields = read_fields(read_blocks(request.path, form, container_tags), request.encoding)
@@ -97,13 +131,17 @@ def probe_file(request: ProbeRequest) -> Probe:
     if length_is_sure:
         tracks = _within(tracks, duration_s, warnings)
     if len(tracks) > 1:
-        parts = _cut(tracks, audio_hash, _disc_fields(fields, request))
+        parts = _cut(tracks, _disc_fields(fields, request))
         if tracks[0].start_s > _LONGEST_ORDINARY_GAP_S:
             warnings.append(f"the {tracks[0].start_s:.0f} s before the cue sheet's first track belong to no track")
     else:
         from_sheet = _numbered(tracks[0]) if tracks else {}
-        parts = (Part(audio_hash, tags_of(with_names(from_sheet | fields, request.path, request.encoding))),)
-    parts = tuple(replace(part, coding=coding, tags_stamp=tags_stamp_of(status)) for part in parts)
+        parts = (Part("", tags_of(with_names(from_sheet | fields, request.path, request.encoding))),)
+    facts: dict[str, Any] = {"coding": coding, "tags_stamp": tags_stamp_of(status)}
+    parts = tuple(
+        replace(part.cut_from(audio_hash), provisional_hash=part.cut_from(provisional).audio_hash, **facts)
+        for part in parts
+    )
     return Probe(duration_s, parts, "; ".join(warnings) or None)
 
 
@@ -150,11 +188,10 @@ def _numbered(track: CueTrack) -> dict[str, str]:
     return {"track_number": str(track.number)} | track.fields
 
 
-def _cut(tracks: list[CueTrack], audio_hash: str, disc: dict[str, str]) -> tuple[Part, ...]:
+def _cut(tracks: list[CueTrack], disc: dict[str, str]) -> tuple[Part, ...]:
     ends_s = [*(track.start_s for track in tracks[1:]), None]
     parts = []
     for place, (track, end_s) in enumerate(zip(tracks, ends_s, strict=True), 1):
-        identity = f"{audio_hash} {track.start_s:.3f} {end_s or 0:.3f}"
         tags = tags_of(disc | {"title": f"Track {track.number:02}"} | _numbered(track))
-        parts.append(Part(hashlib.sha256(identity.encode()).hexdigest()[:32], tags, place, track.start_s, end_s))
+        parts.append(Part("", tags, place, track.start_s, end_s))
     return tuple(parts)

@@ -13,6 +13,8 @@ class TrackJob:
     stages: frozenset[str]
     track_id: int | None
     """None for a track that is new to the catalogue."""
+    is_placed: bool = False
+    """Whether its path and tags are stored already. Then `part` need not hold them."""
 
 
 @dataclass(frozen=True)
@@ -55,3 +57,5 @@ class TrackAnalysis:
     duration_s: float
     warning: str | None
     outcomes: dict[str, Outcome]
+    file_hash: str | None = None
+    """Given if the job had only a provisional one."""

@@ -36,6 +36,15 @@ def file_tracks(session: Session, *, only_new: bool = False) -> None:
         _file(session, ids[start : start + _BATCH])
 
 
+def forget_tracks(session: Session, track_ids: Sequence[int]) -> None:
+    connection = session.connection()
+    album_ids = set(connection.scalars(select(album_tracks.c.album_id).where(album_tracks.c.track_id.in_(track_ids))))
+    artist_ids = set(connection.scalars(select(credits.c.artist_id).where(credits.c.track_id.in_(track_ids))))
+    connection.execute(delete(tracks).where(tracks.c.id.in_(track_ids)))
+    _recount(connection, album_ids)
+    recount_artists(connection, artist_ids)
+
+
 def drop_empty_albums(session: Session) -> None:
     """After tracks were deleted."""
     session.execute(delete(albums).where(~exists().where(album_tracks.c.album_id == albums.c.id)))

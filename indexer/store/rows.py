@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from sqlalchemy import Table, bindparam, delete
+from sqlalchemy import Table, bindparam, delete, select
 from sqlalchemy.orm import Session
 
 from indexer.plan.jobs import Outcome
@@ -12,11 +12,13 @@ from indexer.plan.stages import STAGES
 from indexer.store.chord_index import index_progressions
 from indexer.store.corrections import reapply
 from models.bulk import insert_rows
+from models.schema.choices import corrections
 from models.schema.library import stage_runs, tracks
 from models.tables import Track
 from models.text import tidy
 
 _PROGRESSION_INPUTS = {"chords", "key", "grouping", "refrain"}
+_IS_CORRECTED = select(corrections.c.track_id).where(corrections.c.track_id == bindparam("id")).limit(1)
 _FORGET_RUNS = delete(stage_runs).where(
     stage_runs.c.track_id == bindparam("id"), stage_runs.c.stage.in_(bindparam("stages", expanding=True))
 )
@@ -26,6 +28,8 @@ def write_results(session: Session, track: Track, outcomes: dict[str, Outcome], 
     """A stage that failed keeps what it had."""
     batches: defaultdict[Table, list[dict[str, Any]]] = defaultdict(list)
     track_id = track.id
+    # Somebody may have corrected a track while it was only listed.
+    is_new = is_new and not session.connection().scalar(_IS_CORRECTED, {"id": track_id})
     for name, outcome in outcomes.items():
         stage = STAGES[name]
         if stage.rows is None or outcome.error:

@@ -1,10 +1,11 @@
 """The single writer: what workers found, into SQL. The caller's transaction makes each file all or nothing."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import bindparam, delete, insert, update
+from sqlalchemy import Table, bindparam, delete, insert, select, update
 from sqlalchemy.orm import Session
 
 from indexer.library.encodings import decode_legacy
@@ -12,15 +13,48 @@ from indexer.library.probe import Part
 from indexer.library.tags.fields import Tags
 from indexer.plan.jobs import Failed, FileJob, Outcome, TrackAnalysis
 from indexer.plan.stages import STAGES
-from indexer.store.albums import unfile
+from indexer.store.albums import forget_tracks, unfile
 from indexer.store.rows import write_results, write_stage_runs
 from indexer.store.work_hints import hints_of
-from models.schema.library import codings, track_tags, track_texts, tracks
+from models.bulk import insert_rows
+from models.schema.albums import unfiled_tracks
+from models.schema.library import IS_UNHEARD, codings, track_tags, track_texts, tracks
 from models.schema.works import Progress
 from models.tables import Failure, Sketch, Track
-from models.text import fold, tidy
+from models.text import UNHEARD, fold, tidy
 
+_SHORTEST_S = 0.1
 _FORGET_FAILURE = delete(Failure).where(Failure.path == bindparam("path"))
+
+
+def list_tracks(session: Session, files: Sequence[FileJob]) -> list[int]:
+    """Add the tracks of new files with their tags alone, and return their ids."""
+    listed = [(job, one.part) for job in files for one in job.tracks]
+    rows = [
+        _columns(job.path, job.stamp, part)
+        | {"audio_hash": part.provisional_hash, "warning": job.warning, "missing": False}
+        | {"duration_s": round(max((part.end_s or job.stated_duration_s) - part.offset_s, _SHORTEST_S), 3)}
+        for job, part in listed
+    ]
+    connection = session.connection()
+    ids = (
+        connection.scalars(insert(tracks).returning(tracks.c.id, sort_by_parameter_order=True), rows).all()
+        if rows
+        else []
+    )
+    described = [_descriptions(track_id, job.path, part) for track_id, (job, part) in zip(ids, listed, strict=True)]
+    for table in (track_texts, track_tags, codings):
+        insert_rows(session, table, [one[table] for one in described if table in one])
+    insert_rows(session, unfiled_tracks, [{"track_id": track_id} for track_id in ids])
+    connection.execute(delete(Failure).where(Failure.path.in_([str(job.path) for job in files])))
+    return list(ids)
+
+
+def unlist(session: Session, track_ids: Sequence[int | None]) -> None:
+    """Take back those that were only listed, and turn out to be no tracks, or other tracks."""
+    doomed = select(tracks.c.id).where(tracks.c.id.in_(track_ids), IS_UNHEARD)
+    if ids := session.scalars(doomed).all():
+        forget_tracks(session, ids)
 
 
 def write_file(session: Session, job: FileJob, analyses: list[TrackAnalysis]) -> list[Track]:
@@ -28,15 +62,22 @@ def write_file(session: Session, job: FileJob, analyses: list[TrackAnalysis]) ->
     stored = []
     for track_job, analysis in zip(job.tracks, analyses, strict=True):
         if not analysis.outcomes:
+            unlist(session, [track_job.track_id])
             continue
+        part = track_job.part.cut_from(analysis.file_hash) if analysis.file_hash else track_job.part
         track = Track() if track_job.track_id is None else session.get_one(Track, track_job.track_id)
-        if track_job.track_id is not None and track.audio_hash != track_job.part.audio_hash:
+        is_new = track_job.track_id is None or track.audio_hash.startswith(UNHEARD)
+        if not is_new and track.audio_hash != part.audio_hash:
             # Results of other audio must not outlive a stage that now fails.
             write_results(session, track, dict.fromkeys(STAGES, Outcome()))
-        track.duration_s = round(analysis.duration_s * 1000) / 1000
+        stated_s, track.duration_s = track.duration_s, round(analysis.duration_s * 1000) / 1000
         track.warning = "; ".join(filter(None, (job.warning, analysis.warning))) or None
-        place_track(session, track, job.path, job.stamp, track_job.part)
-        write_results(session, track, analysis.outcomes, is_new=track_job.track_id is None)
+        if not track_job.is_placed:
+            place_track(session, track, job.path, job.stamp, part)
+        elif abs(stated_s - track.duration_s) > _SHORTEST_S:
+            unfile(session, tracks.c.id == track.id)
+        track.audio_hash = part.audio_hash
+        write_results(session, track, analysis.outcomes, is_new=is_new)
         write_stage_runs(session, track.id, job.recipe, analysis.outcomes)
         stored.append(track)
     return stored
@@ -48,25 +89,21 @@ def place_track(session: Session, track: Track, path: Path, stamp: str, part: Pa
     former_hints = None if is_new else hints_of(track)
     if not is_new and track.path != str(path):
         _move_other_cuts(session, track, path)
-    track.path, track.file_stamp, track.missing = str(path), stamp, False
-    track.audio_hash, track.cue_number, track.offset_s = part.audio_hash, part.cue_number, part.offset_s
-    for name in vars(part.tags).keys() & tracks.c.keys():
-        setattr(track, name, getattr(part.tags, name))
+    # A track that is only listed keeps its provisional hash until its results are written.
+    is_waiting = not is_new and track.audio_hash.startswith(UNHEARD) and part.provisional_hash
+    track.missing, track.audio_hash = False, part.provisional_hash if is_waiting else part.audio_hash
+    for name, value in _columns(path, stamp, part).items():
+        setattr(track, name, value)
     session.add(track)
     is_news = is_new or session.is_modified(track)
     session.flush()
     if former_hints is not None and former_hints != hints_of(track):
         session.execute(update(Sketch).where(Sketch.track_id == track.id).values(progress=Progress.NEW.value))
-    rows = {
-        track_texts: _texts(track, part.tags, path),
-        track_tags: {name: value for name, value in vars(part.tags).items() if name in track_tags.c}
-        | {"stamp": part.tags_stamp},
-    } | ({codings: vars(part.coding)} if part.coding else {})
     connection = session.connection()
-    for table, row in rows.items():
+    for table, row in _descriptions(track.id, path, part).items():
         if not is_new:
             connection.execute(delete(table).where(table.c.track_id == track.id))
-        connection.execute(insert(table), row | {"track_id": track.id})
+        connection.execute(insert(table), row)
     unfile(session, tracks.c.id == track.id)
     connection.execute(_FORGET_FAILURE, {"path": track.path})
     return is_news
@@ -79,12 +116,24 @@ def _move_other_cuts(session: Session, track: Track, path: Path) -> None:
     session.connection().execute(update(tracks).where(stale, cuts).values(path=str(path)))
 
 
-def _texts(track: Track, tags: Tags, path: Path) -> dict[str, Any]:
-    fields = {name: fold(getattr(track, name) or "") for name in ("title", "album", "composer", "genre")}
-    credited = _lines(track.artist, track.album_artist)
+def _columns(path: Path, stamp: str, part: Part) -> dict[str, Any]:
+    place = {"path": str(path), "file_stamp": stamp, "cue_number": part.cue_number, "offset_s": part.offset_s}
+    return place | {name: value for name, value in vars(part.tags).items() if name in tracks.c}
+
+
+def _descriptions(track_id: int, path: Path, part: Part) -> dict[Table, dict[str, Any]]:
+    others = {name: value for name, value in vars(part.tags).items() if name in track_tags.c}
+    rows = {track_texts: _texts(part.tags, path), track_tags: others | {"stamp": part.tags_stamp}}
+    rows |= {codings: vars(part.coding)} if part.coding else {}
+    return {table: row | {"track_id": track_id} for table, row in rows.items()}
+
+
+def _texts(tags: Tags, path: Path) -> dict[str, Any]:
+    fields = {name: fold(getattr(tags, name) or "") for name in ("title", "album", "composer", "genre")}
+    credited = _lines(tags.artist, tags.album_artist)
     fields["artist"] = _lines(*credited.split("\n"), *(one for one in tags.artists if fold(one) not in credited))
     names = decode_legacy(list(map(os.fsencode, path.parts[-3:])))
-    return fields | {"anywhere": _lines(*fields.values(), track.work, track.movement, *names)}
+    return fields | {"anywhere": _lines(*fields.values(), tags.work, tags.movement, *names)}
 
 
 def write_failure(session: Session, path: str, stamp: str, failure: Failed) -> None:

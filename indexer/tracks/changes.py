@@ -14,6 +14,7 @@ from indexer.store.folders import lies_under
 from indexer.store.symlinks import unlinked
 from models.schema.library import track_tags
 from models.tables import Failure, StageRun, Track
+from models.text import UNHEARD
 
 _IDS_PER_STATEMENT = 5000
 _MOST_PLACES = 100
@@ -29,6 +30,8 @@ class Changes:
     """Unchanged files with a stage to redo."""
     retagged: dict[str, str | None] = field(default_factory=dict)
     """Files whose tags alone may have changed, with the hash of their audio unless they are cut into tracks."""
+    unheard: dict[str, str | None] = field(default_factory=dict)
+    """Those of the outdated that are only listed, with their provisional hashes as in `retagged`."""
     unchanged: int = 0
     failed_before: int = 0
     vanished: list[int] = field(default_factory=list)
@@ -81,6 +84,8 @@ def find_changes(
             (changes.changed if known[path] else changes.new).append(path)
         elif not all(track.is_complete for track in same):
             changes.outdated.append(path)
+            if same[0].audio_hash.startswith(UNHEARD):
+                changes.unheard[path] = None if same[0].cue_number else same[0].audio_hash
         elif reread_tags or any(track.tags_stamp != scan.tags_stamps[path] for track in same):
             changes.retagged[path] = None if same[0].cue_number else same[0].audio_hash
         else:

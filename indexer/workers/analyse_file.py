@@ -11,11 +11,12 @@ import numpy as np
 
 from indexer.analysis.dsp.spectra import SAMPLE_RATE, Spectra, compute_spectra
 from indexer.analysis.values.channels import Channels, Meter
-from indexer.library.decode import Decoder
+from indexer.library.decode import Decoder, hash_packets
 from indexer.library.tape import Tape
 from indexer.plan.jobs import FileJob, Outcome, TrackAnalysis, TrackJob
 from indexer.plan.recipe import Method, Recipe
 from indexer.workers.faults import is_ours
+from models.text import UNHEARD
 
 
 def analyse_file(job: FileJob) -> list[TrackAnalysis]:
@@ -34,7 +35,10 @@ def analyse_file(job: FileJob) -> list[TrackAnalysis]:
     warnings = list(decoder.warnings)
     if lost := [track.part for track, (duration_s, _) in heard.items() if track.part.cue_number and not duration_s]:
         warnings.append(f"the audio ends before track {lost[0].tags.track_number} of its cue sheet starts")
-    return [TrackAnalysis(heard[track][0], "; ".join(warnings) or None, heard[track][1]) for track in job.tracks]
+    is_provisional = any(track.part.audio_hash.startswith(UNHEARD) for track in job.tracks)
+    file_hash = decoder.audio_hash or hash_packets(job.path) if is_provisional else None
+    warning = "; ".join(warnings) or None
+    return [TrackAnalysis(heard[track][0], warning, heard[track][1], file_hash) for track in job.tracks]
 
 
 class Meters:

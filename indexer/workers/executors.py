@@ -26,6 +26,8 @@ class Call:
     timeout_s: float
     recipe: Recipe | None = None
     """The methods whose compiled code the job needs."""
+    is_aside: bool = False
+    """Whether it should leave the workers to other jobs, and take only the time that they spare."""
 
 
 class WorkerDiedError(Exception):

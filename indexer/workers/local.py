@@ -25,7 +25,8 @@ class LocalExecutor:
 
     def submit(self, call: Call) -> Future[Any]:
         self._crew = self._crew or _Crew(self.workers)
-        return self._crew.threads.submit(self._crew.run, call)
+        crew = self._crew
+        return crew.spare_thread.submit(crew.run_aside, call) if call.is_aside else crew.threads.submit(crew.run, call)
 
     def close(self) -> None:
         if self._crew:
@@ -40,7 +41,7 @@ def available_cores() -> int:
 class _Crew:
     def __init__(self, size: int) -> None:
         os.environ.update(startup.environment())
-        self.threads = ThreadPoolExecutor(size)
+        self.threads, self.spare_thread, self._spare = ThreadPoolExecutor(size), ThreadPoolExecutor(1), _Worker()
         self._members = [_Worker() for _ in range(size)]
         # The worker that finished last has its libraries loaded already.
         self._idle: LifoQueue[_Worker] = LifoQueue()
@@ -54,11 +55,19 @@ class _Crew:
         finally:
             self._idle.put(member)
 
+    def run_aside(self, call: Call) -> Any:
+        try:
+            self._spare.run(Call("indexer.workers.startup:give_way", None, call.timeout_s))
+            return self._spare.run(call)
+        finally:
+            self._spare.stop()
+
     def dismiss(self) -> None:
         self.threads.shutdown(wait=False, cancel_futures=True)
-        for member in self._members:
+        for member in (*self._members, self._spare):
             member.stop(for_good=True)
         self.threads.shutdown()
+        self.spare_thread.shutdown()
 
 
 class _Spawner(SpawnContext):

@@ -29,6 +29,11 @@ def start() -> None:
     gc.set_threshold(100_000)
 
 
+def give_way(_nothing: None) -> None:
+    if hasattr(os, "nice"):
+        os.nice(10)
+
+
 def run(function: str, argument: object) -> Any:
     try:
         return resolve_name(function)(argument)

@@ -4,6 +4,7 @@ from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Index, Integer
 
 from models.column_types import FilePath
 from models.schema.base import clustered, key, numbered, reference, required, table, track_key
+from models.text import UNHEARD
 
 tracks = numbered(
     "tracks",
@@ -39,6 +40,8 @@ tracks = numbered(
     Index("ix_tracks_by_artist", "artist", "missing"),
     Index("ix_tracks_by_album", "album", "album_artist", "artist", "missing"),
 )
+
+IS_UNHEARD = tracks.c.audio_hash >= UNHEARD
 
 # The tags that only albums and artists are made from.
 track_tags = table(

@@ -68,9 +68,7 @@ def fit(network: BeatNetwork, pools: Sequence[Pool], backgrounds: Sequence[Examp
         chosen = [pools[index][1] for index in rng.choice(len(pools), _BATCH, p=shares / shares.sum())]
         batch = [excerpt(pool[rng.integers(len(pool))], backgrounds, rng) for pool in chosen]
         cues, targets = (torch.from_numpy(np.stack(arrays)) for arrays in zip(*batch, strict=True))
-        with torch.autocast("cpu", torch.bfloat16):
-            scores = network(cues)
-        losses = _losses(scores.float(), targets)
+        losses = _losses(network(cues), targets)
         optimiser.zero_grad()
         torch.autograd.backward(losses @ _LOSS_WEIGHTS)
         nn.utils.clip_grad_norm_(network.parameters(), 0.5, foreach=True)

@@ -40,6 +40,9 @@ EVIDENCE = {
     "synth": ((153, 234, 239, 267), "MTT synth|MTT electronic"),
     "drums": ((157, 158, 159, 160, 163, 166, 167), "MTT drums|MTT beat|MTT beats"),
 }
+# The labelled sets hold no classical piano or chamber music, and these hold nothing else.
+_CLASSICAL = dict.fromkeys(WORDS, "0") | {"classical": "1"}
+_WHOLE_SETS = {"asap": _CLASSICAL | {"piano": "1"}, "bach10": _CLASSICAL | {"strings": "", "brass": ""}}
 RIDGE, GUESS_WEIGHT, GUESS_SHARE = 0.5, 0.25, 0.25
 # Log odds for each deviation of a word's scores.
 _SLOPE = 2.0
@@ -57,7 +60,7 @@ def labelled_clips(corpus: Corpus, lessons: Sequence[Lesson]) -> Iterator[Clip]:
     rows = sound_labels(corpus)
     for lesson in lessons:
         if traits := traits_of(corpus.spectra(lesson.path)):
-            row = rows.get(f"{lesson.source}/{lesson.path.name}", {})
+            row = rows.get(f"{lesson.source}/{lesson.path.name}", _WHOLE_SETS.get(lesson.source, {}))
             yield Clip(lesson, np.array([float(row.get(word) or "nan") for word in WORDS], np.float32), traits.families)
 
 

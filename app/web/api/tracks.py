@@ -6,7 +6,7 @@ from app.chord_sheets.sheet import load_sheet, read_transposition, sheet_documen
 from app.corrections import apply_typed
 from app.documents import Document
 from app.documents.track import track_document
-from app.lookup import track_by_id
+from app.lookup import opened, track_by_id
 from app.search import similar
 from app.web.context import catalogue, json_field, whole_number
 from models.tables import Waveform
@@ -17,7 +17,7 @@ blueprint = Blueprint("tracks_api", __name__, url_prefix="/api")
 @blueprint.get("/tracks/<int:track_id>")
 def track(track_id: int) -> Document:
     with catalogue().reading() as session:
-        return track_document(session, track_by_id(session, track_id))
+        return track_document(session, opened(catalogue(), track_by_id(session, track_id)))
 
 
 @blueprint.get("/tracks/<int:track_id>/similar")

@@ -14,7 +14,7 @@ from app.chord_sheets.reading import spoken_key
 from app.chord_sheets.sheet import load_sheet, read_transposition
 from app.documents.track import stage_lines, strongest, track_document
 from app.exports.bar_tables import track_bars
-from app.lookup import track_by_id
+from app.lookup import opened, track_by_id
 from app.search import similar
 from app.search.language.query import QueryError
 from app.web.context import catalogue
@@ -36,7 +36,7 @@ _ARTISTS = (
 @blueprint.get("")
 def track(track_id: int) -> str:
     with catalogue().reading() as session:
-        track = track_by_id(session, track_id)
+        track = opened(catalogue(), track_by_id(session, track_id))
         document = track_document(session, track)
         work = session.scalar(select(Work).join(Recording).where(Recording.track_id == track_id))
         return render_template(
@@ -49,6 +49,7 @@ def track(track_id: int) -> str:
             },
             key=document["key"] and spoken_key(document["key"]),
             spoken_key=spoken_key,
+            is_heard=document["heard"],
             heard=strongest(document["sounds"]),
             artists=session.execute(_ARTISTS.where(credits.c.track_id == track_id)).all(),
             lines=stage_lines(document),

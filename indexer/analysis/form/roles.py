@@ -55,7 +55,9 @@ def find_choruses(sections: Sequence[Section], traits: Sequence[Traits], sounds:
 
 def _is_concert_music(sounds: Sounds) -> bool:
     """What returns in a symphony or a sonata is a theme, however loud."""
-    return sounds.scores["classical"] >= 0.5 and not sounds.sung
+    scores = sounds.scores
+    is_unaccompanied = max(scores["piano"], scores["strings"]) >= 0.7 and max(scores["drums"], scores["synth"]) < 0.35
+    return not sounds.sung and (scores["classical"] >= 0.5 or is_unaccompanied)
 
 
 def name_roles(sections: Sequence[Section], chances: NDArray[np.floating], is_chorus: NDArray[np.bool_]) -> list[str]:

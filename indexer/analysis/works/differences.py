@@ -71,7 +71,8 @@ def find_differences(renditions: Sequence[Rendition], score: Score | None) -> li
     if score and sections is not None:
         part_db = np.where(_mostly_in_unison(score, sections, steps), LEAST_UNISON_PART_DB, LEAST_PART_DB)
     candidates = []
-    for place in trusted:
+    # The difference within a pair is told once, of the later against the earlier.
+    for place in (place for place in trusted if len(norm) != 2 or place != norm[0]):
         # An arrangement has none of the score's instruments, so it is described by its registers.
         has_parts, others = bool(score) and place in by_part, tuple(other for other in norm if other != place)
         measures, subjects, least_db = (
@@ -84,7 +85,6 @@ def find_differences(renditions: Sequence[Rendition], score: Score | None) -> li
         )
         candidates += [Difference(place, *passages[passage], findings, others) for passage, findings in found]
     chosen: list[Difference] = []
-    # Rounding makes the mirror images of a pair tie, and the later performance is described against the earlier.
     for one in sorted(candidates, key=lambda one: (-round(sum(f.weight for f in one.findings), 1), -one.rendition)):
         apart = all(one.end_s <= other.start_s or one.start_s >= other.end_s for other in chosen)
         # An arrangement differs everywhere, and would crowd out the rest.

@@ -1,9 +1,12 @@
 import { find } from "../dom.js";
+import { refresh } from "../navigation.js";
 import { getJson, request } from "../server.js";
 import { connectCorrections } from "../track/corrections.js";
 import { Playback } from "../track/playback.js";
 import { connectSheet } from "../track/sheet.js";
 import { Timeline } from "../track/timeline.js";
+
+const POLL_MS = 2000;
 
 /**
  * @param {HTMLElement} main
@@ -17,6 +20,7 @@ export async function mount(main, signal) {
     getJson(`/api${path}`, signal),
     getJson(`/api${path}/waveform`, signal),
   ]);
+  if (main.querySelector("#unheard")) awaitHearing(`/api${path}`, signal);
   const timeline = new Timeline(find(main, "#timeline", HTMLElement), { ...analysis, levels }, playback, signal);
   const sheet = main.querySelector("#sheet");
   if (sheet instanceof HTMLElement)
@@ -24,4 +28,10 @@ export async function mount(main, signal) {
 
   const similar = await (await request(`${path}/similar`, { signal })).text();
   find(main, "#similar", HTMLElement).append(...new DOMParser().parseFromString(similar, "text/html").body.children);
+}
+
+/** @param {string} path @param {AbortSignal} signal */
+async function awaitHearing(path, signal) {
+  while (!(await getJson(path, signal)).heard) await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+  await refresh();
 }
