@@ -1,4 +1,4 @@
-"""Builds a large catalogue of varied tracks, with copies and works among them, through the real writer."""
+"""A large catalogue: varied tracks, with copies and works, go through the real writer and are then multiplied."""
 
 import gc
 import shutil
@@ -10,9 +10,13 @@ from typing import Any
 import numpy as np
 from sqlalchemy import func, select, update
 
+from app.search.chords.survey import refresh_surveys
+from app.search.fields import load_mirrors
+from benchmarks.multiplying import multiply
 from benchmarks.varied_tracks import Heard, varied_file
 from indexer.analysis.values.performance import COURSE_STEP_S, Alignment
 from indexer.plan.report import Report
+from indexer.store.albums import file_tracks
 from indexer.store.writer import write_file
 from indexer.workers.executors import Call
 from indexer.works.comparing import compare_pending
@@ -21,25 +25,39 @@ from indexer.works.membership import regroup
 from models.catalogue import Catalogue, open_catalogue
 from models.schema.works import Progress
 from models.tables import LibraryFolder, Match, Sketch, Track
+from models.vector_index import refresh_indexes
 
-_TRACKS_PER_TRANSACTION = 2000
+WRITTEN, _TRACKS_PER_TRANSACTION, _MOST_WITH_DETAIL = 5000, 1000, 100_000
 # In each hundred tracks, by their places: five are copies, and three are performances of one work.
 _COPIES = {place + 50: place for place in range(0, 50, 10)}
 _PERFORMANCES = (7, 33, 85)
 
 
 def build(folder: Path, sizes: list[int], real: list[Heard]) -> None:
-    """Make a data folder named after each size, a multiple of 100. A larger one grows from a copy of the one before."""
+    """Make a data folder named after each size, a multiple of `WRITTEN`."""
     gc.freeze()
-    for smaller, size in zip([None, *sizes], sizes, strict=False):
-        if smaller and not (folder / str(size)).exists():
-            shutil.copytree(folder / str(smaller), folder / str(size))
-        catalogue = open_catalogue(folder / str(size))
-        _grow(catalogue, folder / f"music-{size}", size, real)
-        with catalogue.writing() as session:
-            regroup(session)
-        compare_pending(catalogue, _EvenPerformances(), Report())
-        catalogue.engine.dispose()
+    catalogue = open_catalogue(folder / "written")
+    _grow(catalogue, folder / "music", WRITTEN, real)
+    with catalogue.writing() as session:
+        file_tracks(session)
+        regroup(session)
+    compare_pending(catalogue, _EvenPerformances(), Report())
+    catalogue.engine.dispose()
+    for size in sizes:
+        if not (folder / str(size)).exists():
+            draft = shutil.copytree(folder / "written", folder / "draft", dirs_exist_ok=True)
+            multiply(draft / "sabi.db", size // WRITTEN, with_detail=size <= _MOST_WITH_DETAIL)
+            _warm(open_catalogue(draft), size)
+            draft.rename(folder / str(size))
+
+
+def _warm(catalogue: Catalogue, size: int) -> None:
+    """Leave the files that the end of an index run leaves."""
+    refresh_indexes(catalogue)
+    refresh_surveys(catalogue, size)
+    with catalogue.snapshot() as connection:
+        load_mirrors(connection)
+    catalogue.engine.dispose()
 
 
 def _grow(catalogue: Catalogue, music: Path, size: int, real: list[Heard]) -> None:

@@ -1,8 +1,8 @@
-"""Queries, rescans, disk and memory in catalogues of 10,000 and 100,000 tracks.
+"""Queries and memory in catalogues of 100,000 and 1,000,000 tracks.
 
 python -m benchmarks.scale DATA FOLDER [--sizes N...] [--postgres URL...]
 
-FOLDER keeps the catalogues for the next run, and needs about 6 GB.
+FOLDER keeps the catalogues for the next run, and needs about 25 GB.
 """
 
 import argparse
@@ -26,13 +26,13 @@ from benchmarks.latency import KINDS, served
 from benchmarks.speed import MANAGE, compile_once, peak_mb
 from benchmarks.varied_tracks import real_analyses
 from models.catalogue import Catalogue, open_catalogue
-from models.passage_index import open_passage_index
-from models.tables import LibraryFolder, MoodScores, SoundVector, Track
+from models.tables import SoundVector, Track
 from models.transfer import transfer
 from models.vector_index import DEFAULT_SPACES
 from training.corpus import Corpus
 
-_ALBUM_TRACKS, _CLIENTS, _SEEDS, _ROUNDS = 10, 20, 30, 3
+_ALBUM_TRACKS, _CLIENTS, _SEEDS = 4, 20, 15
+_MOST_INDEXED = 100_000
 _COLD_QUERIES = ("bright, up-tempo", "love", 'chords:"I V vi IV"', "like:7")
 
 Figures = Iterator[tuple[str, float]]
@@ -68,21 +68,23 @@ class Library:
         return seconds
 
 
-def recall_at_ten(catalogue: Catalogue, *, calm: bool) -> float:
+def recall_at_ten(catalogue: Catalogue, *, narrow: bool) -> float:
     """Against exact distances between the vectors in SQL. Copies are folded, so they are left out."""
     with catalogue.reading() as session:
         stored = select(SoundVector.track_id, SoundVector.vector).join(Track).where(Track.copy_of.is_(None))
         spaces = [
             session.execute(stored.where(SoundVector.space == one).order_by(Track.id)).all() for one in DEFAULT_SPACES
         ]
-        allowed = session.scalars(select(MoodScores.track_id).where(MoodScores.calm >= (0.5 if calm else 0))).all()
+        allowed = session.scalars(
+            select(Track.id).where(Track.tempo_bpm >= 119.5, Track.tempo_bpm < 120.5) if narrow else select(Track.id)
+        ).all()
     ids = np.array([track_id for track_id, _ in spaces[0]])
     vectors = np.hstack([np.array([vector for _, vector in rows]) for rows in spaces])
-    shares = []
+    shares, is_allowed = [], np.isin(ids, allowed)
     for seed in np.random.default_rng(0).choice(len(ids), _SEEDS):
-        distances = np.where(np.isin(ids, allowed), np.square(vectors - vectors[seed]).sum(axis=1), np.inf)
+        distances = np.where(is_allowed, np.square(vectors - vectors[seed]).sum(axis=1), np.inf)
         distances[seed] = np.inf
-        found = search(catalogue, f"like:{ids[seed]}" + " calm" * calm, limit=10)["results"]
+        found = search(catalogue, f"like:{ids[seed]}" + " bpm:120..120" * narrow, limit=10)["results"]
         shares.append(np.isin([result["id"] for result in found], ids[np.argsort(distances)[:10]]).mean())
     return float(np.mean(shares))
 
@@ -96,20 +98,13 @@ def disk_bytes(catalogue: Catalogue) -> int:
     return database + sum(file.stat().st_size for file in files if file.suffix == ".npz")
 
 
-def measure_commands(library: Library, songs: list[Path]) -> Figures:
+def measure_commands(library: Library, _songs: list[Path]) -> Figures:
     catalogue = open_catalogue(library.home, library.url)
-    with catalogue.reading() as session:
-        folders = session.scalars(select(LibraryFolder.path).where(LibraryFolder.path.contains("music-"))).all()
-        four_minutes = (session.scalar(select(func.sum(Track.duration_s))) or 0) / 240
-    open_passage_index(catalogue)
-    library.run("index", *folders)
-    yield "Rescan with nothing changed, s", median(library.run("index", *folders) for _ in range(_ROUNDS))
-    yield "Disk per four minutes, KB", disk_bytes(catalogue) / four_minutes / 1e3
+    yield "Disk per track, KB", disk_bytes(catalogue) / library.size / 1e3
     for query in _COLD_QUERIES:
-        yield f"`search '{query}'` from a cold shell, s", median(library.run("search", query) for _ in range(7))
-    yield "Recall@10 of similar tracks", recall_at_ten(catalogue, calm=False)
-    yield "The same, among calm tracks", recall_at_ten(catalogue, calm=True)
-    yield f"Adding an album of {len(songs)} tracks, s", median(library.add_album(songs) for _ in range(_ROUNDS))
+        yield f"`search '{query}'` from a cold shell, s", median(library.run("search", query) for _ in range(5))
+    yield "Recall@10 of similar tracks", recall_at_ten(catalogue, narrow=False)
+    yield "The same, among those of one tempo", recall_at_ten(catalogue, narrow=True)
 
 
 def measure_server(library: Library, songs: list[Path]) -> Figures:
@@ -120,6 +115,12 @@ def measure_server(library: Library, songs: list[Path]) -> Figures:
             slowest_ms = max(slowest_ms, *times_ms)
             yield f"{kind}, p95 ms", float(np.percentile(times_ms, 95))
         yield "The slowest of all these, ms", slowest_ms
+        pages_ms = server.sync_pages_ms(20)
+        yield "A full Subsonic sync, from 20 of its pages, s", float(np.mean(pages_ms)) * library.size / 500 / 1000
+        yield "Its last page against its second", pages_ms[-1] / pages_ms[1]
+        yield "The server's peak memory so far, MB", peak_mb(server.process.pid)
+        if library.size > _MOST_INDEXED:
+            return
         statuses = server.under_load(_CLIENTS, lambda: library.add_album(songs))
         yield f"Requests by {_CLIENTS} clients while `index` writes", len(statuses)
         yield "Of them, errors", sum(status != 200 for status in statuses)
@@ -137,7 +138,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--sizes", type=int, nargs="+", default=[10_000, 100_000])
+    parser.add_argument("--sizes", type=int, nargs="+", default=[100_000, 1_000_000])
     parser.add_argument("--postgres", metavar="URL", nargs="+", help="measure copies in these databases, one per size")
     args = parser.parse_args()
     corpus, folder = Corpus(args.data.resolve()), args.folder.resolve()

@@ -19,6 +19,7 @@ from indexer.library.tags.fields import Tags
 from indexer.plan.jobs import FileJob, Outcome, TrackAnalysis, TrackJob
 from indexer.plan.stages import DEFAULT_RECIPE, STAGES
 from indexer.workers.analyse_file import run_stages
+from models.vector_index import SPACES
 from training.corpus import Corpus
 
 _STORED = [name for name, stage in STAGES.items() if stage.rows and not stage.methods[0].hears_channels]
@@ -30,7 +31,7 @@ _CLICHES = (((0, "maj"), (7, "maj"), (9, "min"), (5, "maj")), ((5, "maj"), (7, "
 # About two seconds.
 _PIECE_FRAMES = 7
 _GENRES = ("Rock", "Pop", "Jazz", "Folk", "Soul", "Electronic", "Classical", "Country", "Blues", "Soundtrack")
-_SYLLABLES = [first + second for first in "bdfghklmnprstvz" for second in ("a", "e", "i", "o", "u", "an", "or", "el")]
+SYLLABLES = [first + second for first in "bdfghklmnprstvz" for second in ("a", "e", "i", "o", "u", "an", "or", "el")]
 _COMMON_WORDS = ("love", "night", "the", "you", "blue", "夜空", "home", "time")
 
 Heard = tuple[float, dict[str, Any]]
@@ -76,7 +77,7 @@ def varied_file(
 def _name(seed: str, words: int) -> str:
     draw = random.Random(seed)
     return " ".join(
-        draw.choice(_COMMON_WORDS) if draw.random() < 0.15 else "".join(draw.choices(_SYLLABLES, k=draw.randint(2, 3)))
+        draw.choice(_COMMON_WORDS) if draw.random() < 0.15 else "".join(draw.choices(SYLLABLES, k=draw.randint(2, 3)))
         for _ in range(words)
     ).title()
 
@@ -102,7 +103,11 @@ def _variations(
     moods = own["moods"]
     scores = (1 - blend) * moods.scores + blend * other["moods"].scores + rng.normal(0, 0.08, len(moods.scores))
     yield "moods", Moods(scores.clip(0, 1), moods.course_s, moods.course)
-    for space in ("texture_vector", "rhythm_vector"):
+    heard = {
+        word: (1 - blend) * one + blend * other["sounds"].scores[word] for word, one in own["sounds"].scores.items()
+    }
+    yield "sounds", replace(own["sounds"], scores=heard)
+    for space in (f"{name}_vector" for name in SPACES):
         yield space, (1 - blend) * own[space] + blend * other[space] + rng.normal(0, 0.05, len(own[space]))
     yield "sketch", shuffled(own["sketch"], rng)
 

@@ -5,7 +5,7 @@ from functools import cache
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import Dialect, Table, TypeDecorator, insert
+from sqlalchemy import JSON, Dialect, Table, TypeDecorator, insert
 from sqlalchemy.orm import Session
 
 
@@ -23,7 +23,7 @@ def insert_rows(session: Session, table: Table, rows: Sequence[dict[str, Any]]) 
 def _plain_insert(dialect: Dialect, table: Table, names: tuple[str, ...]) -> tuple[str, Sequence[str] | None] | None:
     """The SQL and its parameters' order, if the rows need no conversion and no defaults."""
     columns = table.columns
-    if set(names) != set(columns.keys()) or any(isinstance(column.type, TypeDecorator) for column in columns):
+    if set(names) != set(columns.keys()) or any(isinstance(column.type, TypeDecorator | JSON) for column in columns):
         return None
     compiled = insert(table).compile(dialect=dialect, column_keys=names)
     return str(compiled), getattr(compiled, "positiontup", None)

@@ -19,6 +19,8 @@ def command(as_json: bool) -> None:
         print_json(status)
         return
     click.echo(f"{counted(status['tracks'], 'track')} ({clock(status['duration_s'])}), {status['missing']:,} missing")
+    if status["unheard"]:
+        click.echo(f"{status['unheard']:,} of them are listed, and still to be heard.")
     click.echo(f"Data folder: {plain(str(catalogue.home))}")
     for folder in status["folders"]:
         click.echo(f"Music: {plain(folder)}")

@@ -30,7 +30,7 @@ def measure(corpus: Corpus) -> Iterator[Row]:
     for by, figures in shares.items():
         yield Row(f"Similar by {by}: same genre among five", "gtzan", chance, *figures)
     if find_spec("bliss_audio"):
-        bliss = _same_genre_share(pdist(_bliss_vectors(corpus, paths), "sqeuclidean"), genres)
+        bliss = _same_genre_share(pdist(bliss_vectors(corpus, paths), "sqeuclidean"), genres)
         yield Row("Similar by both, with bliss as the baseline", "gtzan", bliss, *shares["both"])
 
 
@@ -47,7 +47,7 @@ def _same_genre_share(distances: Distances, genres: NDArray[np.str_]) -> float:
     return float(np.mean(genres[square.argsort(axis=1)[:, :_NEIGHBOURS]] == genres[:, None]))
 
 
-def _bliss_vectors(corpus: Corpus, paths: Sequence[Path]) -> Floats:
+def bliss_vectors(corpus: Corpus, paths: Sequence[Path]) -> Floats:
     from bliss_audio import Song
 
     folder = corpus.root / ".bliss" / version("bliss-audio")

@@ -6,7 +6,7 @@ import { getJson, sendJson } from "../server.js";
 
 /**
  * @typedef {{ step: string, done: number, total: number | null, left_s: number | null }} Run
- * @typedef {{ tracks: number, duration_s: number, indexing: Run | null }} Now
+ * @typedef {{ tracks: number, unheard: number, duration_s: number, indexing: Run | null }} Now
  */
 
 const BUSY_POLL_MS = 700;
@@ -55,7 +55,7 @@ export function mount(main, signal) {
  * @param {HTMLElement} main
  * @param {Now} now
  */
-function show(main, { tracks, duration_s, indexing: run }) {
+function show(main, { tracks, unheard, duration_s, indexing: run }) {
   /** @type {(name: string, text: string) => void} */
   const write = (name, text) => {
     const element = main.querySelector(`#status-${name}`);
@@ -63,6 +63,7 @@ function show(main, { tracks, duration_s, indexing: run }) {
     if (element && element.textContent !== text) element.textContent = text;
   };
   write("tracks", tracks.toLocaleString("en"));
+  write("unheard", unheard ? `${unheard.toLocaleString("en")} still to be heard` : "");
   write("duration", roughly(duration_s));
   main.querySelector("#status-rescan")?.toggleAttribute("disabled", run !== null);
   find(main, "#status-run", HTMLElement).hidden = !run;
