@@ -9,7 +9,7 @@ from pathlib import Path
 
 from training.corpus import Corpus
 
-TASKS = ("chords", "key", "pulse", "form", "grouping", "moods", "similarity", "sounds")
+TASKS = ("chords", "key", "pulse", "form", "grouping", "moods", "similarity", "sounds", "mixes")
 
 
 def main() -> None:

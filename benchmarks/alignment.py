@@ -1,6 +1,6 @@
 """Alignment against labelled points, under edits and damage, between wrong pairs, and at an hour's length.
 
-python -m benchmarks.alignment DATA [accuracy] [recordings] [hour]
+python -m benchmarks.alignment DATA [accuracy] [printed] [recordings] [hour]
 """
 
 import argparse
@@ -8,6 +8,7 @@ import resource
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from difflib import SequenceMatcher
 from itertools import combinations, cycle
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from scipy.signal import oaconvolve
 
 from indexer.analysis.values.performance import Alignment
 from indexer.analysis.values.results import Floats, Times
+from indexer.analysis.values.score import Score
 from indexer.analysis.works.alignment.align import align
 from indexer.analysis.works.alignment.features import (
     RATE_HZ,
@@ -123,6 +125,34 @@ def measure_accuracy(data: Path) -> None:
         print(f"wrong pairs, {name}: {np.sum(levels >= 0.5)} of {len(levels)} trusted; highest {levels.max():.2f}")
 
 
+def same_places(midi: Score, printed: Score) -> Times:
+    """Rows of a time in each score, where both have the same run of chords."""
+
+    def chords(score: Score) -> tuple[Times, list[frozenset[int]]]:
+        times_s, chord = np.unique(score.start_s.round(3), return_inverse=True)
+        return times_s, [frozenset(score.pitch[chord == place].tolist()) for place in range(len(times_s))]
+
+    (midi_s, one), (printed_s, other) = chords(midi), chords(printed)
+    runs = SequenceMatcher(None, one, other[: 2 * len(one)], autojunk=False).get_matching_blocks()
+    return np.array([(midi_s[a + at], printed_s[b + at]) for a, b, size in runs if size > 2 for at in range(size)])
+
+
+def measure_printed(data: Path) -> None:
+    """The labels are in the MIDI file's time, so both scores are held to those that fall on a chord of both."""
+    shares = []
+    for work in sorted((data / "asap").iterdir()):
+        scores = read_score(work / "score.mid"), read_score(work / "score.musicxml")
+        places, written, own = same_places(*scores), list(map(features_of_score, scores)), []
+        for path, points in labelled_recordings(work):
+            labelled, shared = np.nonzero(np.abs(points[:, :1] - places[:, 0]) < 0.01)
+            recording = features_of_audio(Decoder(path, SAMPLE_RATE))
+            found_s = [mapped(align(written[kind], recording), places[shared, kind]) for kind in (0, 1)]
+            own.append(np.mean(np.abs(np.array(found_s) - points[labelled, 1]) <= TOLERANCE_S, axis=1))
+        shares.append(np.mean(own, axis=0))
+        print(f"{work.name:40} on time: MIDI {shares[-1][0]:.3f}, MusicXML {shares[-1][1]:.3f}", flush=True)
+    print("mean: MIDI {:.3f}, MusicXML {:.3f}".format(*np.mean(shares, axis=0)))
+
+
 def measure_recordings(data: Path) -> None:
     """These have few labels or none, so also see whether going by way of a third version changes the answer."""
     for work in sorted((data / "recordings").iterdir()):
@@ -161,7 +191,12 @@ def measure_hour(data: Path) -> None:
 
 
 def main() -> None:
-    measures = {"hour": measure_hour, "accuracy": measure_accuracy, "recordings": measure_recordings}
+    measures = {
+        "hour": measure_hour,
+        "accuracy": measure_accuracy,
+        "printed": measure_printed,
+        "recordings": measure_recordings,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("measures", nargs="*", help=f"any of {', '.join(measures)}; all unless given")

@@ -1,17 +1,20 @@
 """Maezawa's experiment on Beethoven's Fifth: do fewer, commoner notes show the themes better?
 
-python -m benchmarks.themes DATA
+python -m benchmarks.themes DATA [--soundfonts FILE...]
+
+With soundfonts, fluidsynth also renders six orchestras, each with a balance of its own.
 """
 
 import argparse
 import csv
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 from mir_eval.util import match_events
 
-from benchmarks.balance import analyse
+from benchmarks.balance import RENDERED_S, analyse, render_parts
 from indexer.analysis.values.results import Times
 from indexer.analysis.values.score import Score
 from indexer.analysis.works.balance.fitting import SAMPLE_RATE
@@ -22,7 +25,7 @@ from indexer.library.scores.files import read_score
 
 # Bars are those of the MIDI file, which writes the repeat out.
 THEMES = {"opening": ("Violin 1", 1, 5), "horn call": ("Eb Horn 1", 59, 62), "second theme": ("Violin 1", 63, 66)}
-THRESHOLDS_SD = (2, 3, 4, 5)
+_ORCHESTRAS = 6
 TOLERANCE_S = 0.3
 _SAME_TIME_S = 0.02
 
@@ -57,41 +60,64 @@ def marked_notes(score: Score, path: Path) -> Notes:
     return np.flatnonzero(marked)
 
 
-def detection_f(score: Score, themes: list[tuple[Notes, Times]], among: Notes, threshold_sd: float) -> float:
-    """The mean F over the themes."""
+def detection(score: Score, themes: list[tuple[Notes, Times]], among: Notes) -> Times:
+    """The means over the themes of precision, recall and F."""
     measures = []
     for theme, true_s in themes:
-        found_s = np.array([match.start_s for match in find_theme(score, theme, among, threshold_sd=threshold_sd)])
-        measures.append(2 * len(match_events(true_s, found_s, TOLERANCE_S)) / (len(true_s) + len(found_s)))
-    return float(np.mean(measures))
+        found_s = np.array([match.start_s for match in find_theme(score, theme, among)])
+        hits = len(match_events(true_s, found_s, TOLERANCE_S))
+        measures.append([hits / max(len(found_s), 1), hits / len(true_s), 2 * hits / (len(true_s) + len(found_s))])
+    return np.mean(measures, axis=0)
+
+
+def rendered_ranks(path: Path, soundfonts: list[Path]) -> tuple[Score, list[Notes]]:
+    """The opening of the score, and its notes' ranks in mixes in which each part plays the melody 6 dB louder."""
+    whole, random, ranks = read_score(path), np.random.default_rng(0), []
+    kept = whole.end_s < RENDERED_S
+    score = replace(whole, **{name: getattr(whole, name)[kept] for name in ("part", "pitch", "start_s", "end_s")})
+    marked = marked_notes(score, path.with_name("melody.csv"))
+    for soundfont in soundfonts:
+        stems = render_parts(path, soundfont, 1.0)
+        for note in marked:
+            stems[
+                score.part[note], round(score.start_s[note] * SAMPLE_RATE) : round(score.end_s[note] * SAMPLE_RATE)
+            ] *= 2
+        for _ in range(_ORCHESTRAS // len(soundfonts)):
+            gains = 10 ** (random.uniform(-6, 6, len(stems)) / 20)
+            ranks.append(analyse([gains.astype(np.float32) @ stems], score)[1].note_ranks)
+    return score, ranks
+
+
+def report(title: str, score: Score, ranks: list[Notes], melody_path: Path) -> None:
+    themes = [(notes := theme_notes(score, *place), occurrences_s(score, notes)) for place in THEMES.values()]
+    marked = marked_notes(score, melody_path)
+    doubled = with_doublings(score, marked)
+    rows = {"all notes, folded": [np.flatnonzero(~folded_notes(score))]}
+    for n in (3, 2, 1):
+        for count in sorted({1, 2, len(ranks)}):
+            rows[f"N={n}, {count} recorded"] = [common_notes(some, n) for some in list(combinations(ranks, count))[:6]]
+    print(f"\n{title}, {sum(len(true_s) for _, true_s in themes)} occurrences; means over the choices of recordings")
+    print(f"{'':18} notes  melody  melody kept  precision  recall  F")
+    for name, choices in rows.items():
+        starts = [np.isin(score.start_s[marked], score.start_s[np.intersect1d(one, doubled)]) for one in choices]
+        shares = np.mean([np.isin(notes, doubled).mean() for notes in choices]), np.mean(starts)
+        precision, recall, f = np.mean([detection(score, themes, notes) for notes in choices], axis=0)
+        count = np.mean(list(map(len, choices)))
+        print(f"{name:18} {count:5.0f} {shares[0]:7.2f} {shares[1]:12.2f} {precision:10.2f} {recall:7.2f} {f:5.2f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    folder = parser.parse_args().data / "recordings" / "Beethoven_Op67_1"
-    score = read_score(folder / "score.mid")
-    ranks = [analyse(Decoder(path, SAMPLE_RATE), score)[1].note_ranks for path in sorted(folder.glob("*.mp3"))]
-    themes = [(notes := theme_notes(score, *place), occurrences_s(score, notes)) for place in THEMES.values()]
-    for name, (notes, true_s) in zip(THEMES, themes, strict=True):
-        print(f"{name}: {len(notes)} notes, at {', '.join(f'{time_s:.0f}' for time_s in true_s)} s")
-    marked = marked_notes(score, folder / "melody.csv")
-    doubled = with_doublings(score, marked)
-
-    rows = {"all notes, folded": [np.flatnonzero(~folded_notes(score))]}
-    for n in (4, 3, 2, 1):
-        for count in range(1, len(ranks) + 1):
-            rows[f"N={n}, {count} recorded"] = [common_notes(some, n) for some in combinations(ranks, count)]
-    print(
-        f"\n{'':18} notes  marked  or doubling  F at {THRESHOLDS_SD} deviations; means over the choices of recordings"
-    )
-    for title, choices in rows.items():
-        shares = [np.mean([np.isin(notes, melody).mean() for notes in choices]) for melody in (marked, doubled)]
-        measures = [np.mean([detection_f(score, themes, notes, sd) for notes in choices]) for sd in THRESHOLDS_SD]
-        print(
-            f"{title:18} {np.mean(list(map(len, choices))):5.0f} {shares[0]:7.2f} {shares[1]:12.2f} ",
-            *(f"{measure:.2f}" for measure in measures),
-        )
+    parser.add_argument("--soundfonts", type=Path, nargs="+")
+    arguments = parser.parse_args()
+    folder = arguments.data / "recordings" / "Beethoven_Op67_1"
+    score, melody = read_score(folder / "score.mid"), folder / "melody.csv"
+    ranks = {path.stem: analyse(Decoder(path, SAMPLE_RATE), score)[1].note_ranks for path in folder.glob("*.mp3")}
+    report("With the piano", score, [ranks[name] for name in sorted(ranks)], melody)
+    report("The two orchestras", score, [ranks["Bernstein"], ranks["Karajan"]], melody)
+    if arguments.soundfonts:
+        report("Rendered orchestras", *rendered_ranks(folder / "score.mid", arguments.soundfonts), melody)
 
 
 if __name__ == "__main__":

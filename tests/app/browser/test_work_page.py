@@ -80,3 +80,21 @@ def test_a_recording_is_unlinked_then_linked_and_compared_again(page, work):
     page.wait_for_selector("main[data-ready]")
     assert page.locator(".work-recording").count() == 3
     assert page.locator(".work-warning").count() == 0
+
+
+def test_an_address_names_a_passage_and_a_recording_and_a_loop_keeps_its_speed(page, work):
+    chosen = work["recordings"][2]
+    visit(page, f"/works/1?passage=20-24&recording={chosen['track_id']}")
+    page.get_by_role("button", name=f"Play {chosen['name']}").first.click()
+    heard_s = wait_until_playing(page, f"/tracks/{chosen['track_id']}/")
+    start_s, end_s = np.interp([20, 24], *np.array(chosen["alignment"]).T)
+    assert start_s - 0.2 < heard_s < end_s
+    page.get_by_label("Speed").select_option("0.7")
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name=f"Play {work['recordings'][0]['name']}").first.click()
+    wait_until_playing(page, f"/tracks/{work['recordings'][0]['track_id']}/")
+    assert page.locator("#player audio").evaluate("(audio) => [audio.playbackRate, audio.preservesPitch]") == [
+        0.7,
+        True,
+    ]
+    assert f"recording={work['recordings'][0]['track_id']}" in page.url

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from app.chord_sheets.bars import fill_bars, into_sections
-from indexer.analysis.values.results import Span
+from indexer.analysis.values.results import Section, Span
 
 
 def spans(*edges_s):
@@ -38,5 +38,7 @@ def test_cells_cover_the_track_without_gaps(seed):
 
 
 def test_bars_go_to_the_section_that_holds_their_middle():
-    sections = into_sections(fill_bars(spans(0, 8), [0, 2, 4, 6]), [(0, "A"), (2.4, "B")], [Span(3.8, 8)])
+    sections = into_sections(
+        fill_bars(spans(0, 8), [0, 2, 4, 6]), [Section(0, 2.4, "A"), Section(2.4, 8, "B")], [Span(3.8, 8)]
+    )
     assert [(one.label, one.refrain, len(one.bars)) for one in sections] == [("A", False, 1), ("B", True, 3)]

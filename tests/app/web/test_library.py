@@ -4,7 +4,7 @@ import re
 import pytest
 
 from app.search.fields import FIELDS, ORDERS
-from app.search.language.parse import parse, without
+from app.search.language.parse import parse
 from app.web import create_app
 from tests.libraries import exported, index, write_song
 
@@ -44,8 +44,9 @@ def test_an_empty_result_names_the_term_to_blame(client):
     ("query", "place", "rest"),
     [("bright, calm", 0, "calm"), ("calm not bright", 1, "calm"), ('chords:"C G" in:refrain fast', 0, "fast")],
 )
-def test_a_term_can_be_cut_from_its_query(query, place, rest):
-    assert without(query, parse(query, FIELDS)[place], FIELDS) == rest
+def test_a_term_can_be_cut_from_its_query(client, query, place, rest):
+    without = client.get("/api/search", query_string={"q": query}).json["terms"][place]["without"]
+    assert parse(without, FIELDS) == parse(rest, FIELDS)
 
 
 @pytest.mark.parametrize("sort", ORDERS)

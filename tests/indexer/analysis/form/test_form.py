@@ -8,11 +8,13 @@ import pytest
 from indexer.analysis.dsp.spectra import spectra_of
 from indexer.analysis.form.boundaries import SHORTEST_S, choose_boundaries, snap_to_bars
 from indexer.analysis.form.cues import gather_cues
-from indexer.analysis.form.network import DILATIONS, mark_steps
+from indexer.analysis.form.hints import gather_hints
+from indexer.analysis.form.network import DILATIONS, mark_steps, shipped_members
 from indexer.analysis.form.repetition import ahead, compare_steps, find_returns
 from indexer.analysis.form.sections import find_form
 from indexer.analysis.form.steps import measure_steps, step_edges
 from indexer.analysis.refrain.choruses import find_refrain
+from indexer.analysis.refrain.fujikawa import find_episodes
 from indexer.analysis.values.results import Pulse, Span
 from indexer.demo.library import PIECES
 from indexer.trained import load
@@ -52,7 +54,7 @@ def covered(spans, duration_s):
 def test_a_demo_song_has_its_refrains_and_they_open_with_one_label(number):
     song, spectra = demo(number)
     form = find_form(spectra, song.pulse)
-    refrain = find_refrain(spectra, song.pulse, form)
+    refrain = find_refrain(spectra, song.pulse, form, find_episodes(spectra, song.pulse))
     written = [section for section in song.sections if section.label == "refrain"]
     truth, found = covered(written, song.duration_s), covered(refrain.occurrences, song.duration_s)
     assert (truth & found).sum() / (truth | found).sum() > 0.8
@@ -129,7 +131,8 @@ def test_passages_are_means_along_diagonals_and_return_apart():
 
 def test_the_network_agrees_with_a_plain_one():
     song, spectra = demo(0)
-    steps = measure_steps(spectra, step_edges(song.pulse, spectra.duration_s))
+    edges_s = step_edges(song.pulse, spectra.duration_s)
+    steps = measure_steps(spectra, edges_s, gather_hints(edges_s, None, None, None))
     cues = gather_cues(steps, compare_steps(steps))
     model = {name: values[1].astype(float) for name, values in load("form").items()}
 
@@ -144,6 +147,6 @@ def test_the_network_agrees_with_a_plain_one():
             mixers = [(np.eye(count)[each.places] * each.weights[..., None]).sum(axis=1) for each in cues.returns]
             mixers.append(np.full((count, count), 1 / count))
             state = state + apply(f"across.{layer // 3}", *(mixer @ state.clip(0) for mixer in mixers))
-    marks = mark_steps(cues, slice(1, 2))
+    marks = mark_steps(cues, shipped_members(1, 2))
     plain = 1 / (1 + np.exp(-apply("last", state.clip(0))))
     np.testing.assert_allclose(np.column_stack([marks.boundary, marks.chorus]), plain[:, :2], atol=1e-3)
