@@ -20,7 +20,11 @@ m3u_option = click.option(
     help="Also write them to this playlist.",
 )
 _RELATIVE = click.option(
-    "--relative-to", metavar="FOLDER", type=click.Path(path_type=Path), help="Write paths from this folder."
+    "--relative-to",
+    metavar="FOLDER",
+    type=click.Path(path_type=Path),
+    callback=expand_paths,
+    help="Write paths from this folder.",
 )
 _PREFIX = click.option("--path-prefix", metavar="OLD=NEW", help="Write paths as another device sees them.")
 

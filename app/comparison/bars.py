@@ -51,7 +51,7 @@ def place_name(score: Score | None, span: Span, *, with_pass: bool = True) -> st
 def parse_passage(text: str, score: Score) -> Span:
     """`59-62` is bars, both included, and `59-62@2` their second time. `0:32-0:36.5` is the work's own time."""
     found = re.fullmatch(r"(\w{1,12})(?:@(\d{1,3}))?(?:-(\w{1,12}))?(?:@(\d{1,3}))?", text)
-    if not found:
+    if not found or not any(map(str.isdigit, text)):
         start, _, end = text.partition("-")
         return Span(parse_clock(start), parse_clock(end))
     if not (numbers := score.bar_numbers):

@@ -34,16 +34,19 @@ class LoudnessMeter:
     def feed(self, block: Channels) -> None:
         if self._format != (block.rate_hz, block.names):
             self._format = (block.rate_hz, block.names)
-            self._states, self._filled, self._begun = np.zeros((len(block.names), 6)), 0, 0.0
+            self._states, self._filled, self._begun = np.zeros(((len(block.names) + 1) // 2, 8)), 0, 0.0
         step, count = round(_STEP_S * block.rate_hz), self._filled + len(block.samples[0])
         sums = np.zeros(count // step + 1)
         sums[0] = self._begun
-        for samples, name, state in zip(block.samples, block.names, self._states, strict=True):
-            if weight := _WEIGHTS.get(name, 1.0):
-                # One type of array, so that the loop is compiled once.
-                samples = np.ascontiguousarray(samples, np.float32).view()
-                samples.flags.writeable = False
-                sums += weight * _weighted_squares(samples, _k_filter(block.rate_hz), state, step, self._filled)
+        # Each sample waits for the one before it, so two channels side by side take little longer than one.
+        for first, state in zip(range(0, len(block.names), 2), self._states, strict=True):
+            pair = (first, min(first + 1, len(block.names) - 1))
+            weights = [
+                _WEIGHTS.get(block.names[first], 1.0),
+                _WEIGHTS.get(block.names[pair[1]], 1.0) * (pair[1] > first),
+            ]
+            left, right = (_read_only(block.samples[channel]) for channel in pair)
+            sums += _weighted_squares(left, right, _k_filter(block.rate_hz), state, step, self._filled) @ weights
         self._powers += (sums[:-1] / step).tolist()
         self._filled, self._begun = count % step, sums[-1]
 
@@ -56,6 +59,13 @@ class LoudnessMeter:
         if not len(audible):
             return None
         return _OFFSET_DB + 10 * math.log10(audible[audible > audible.mean() * 10 ** (_RELATIVE_GATE_LU / 10)].mean())
+
+
+def _read_only(samples: Floats) -> Floats:
+    """One type of array, so that the loop is compiled once."""
+    view = np.ascontiguousarray(samples, np.float32).view()
+    view.flags.writeable = False
+    return view
 
 
 @cache
@@ -76,22 +86,25 @@ def _k_filter(rate_hz: int) -> tuple[float, ...]:
 
 @numba.njit(cache=True, fastmath={"contract"})
 def _weighted_squares(
-    samples: Floats, weights: tuple[float, ...], state: NDArray[np.float64], step: int, filled: int
+    left: Floats, right: Floats, weights: tuple[float, ...], state: NDArray[np.float64], step: int, filled: int
 ) -> NDArray[np.float64]:
-    """The sum of the filtered samples' squares in each step, of which the first has `filled` samples already."""
+    """(steps, 2): the sums of the filtered samples' squares. The first step has `filled` samples already."""
     b0, b1, b2, a1, a2, c1, c2 = weights
-    x1, x2, y1, y2, z1, z2 = state
-    sums = np.zeros((filled + len(samples)) // step + 1)
+    u1, u2, v1, v2, p1, p2, q1, q2 = state
+    sums = np.zeros(((filled + len(left)) // step + 1, 2))
     for number in range(len(sums)):
-        total = 0.0
-        for sample in samples[max(0, number * step - filled) : (number + 1) * step - filled]:
-            x = np.float64(sample)
-            y = _BIAS + b0 * x + b1 * x1 + b2 * x2 - a2 * y2 - a1 * y1
-            z = _BIAS + y - 2 * y1 + y2 - c2 * z2 - c1 * z1
-            x1, x2, y1, y2, z1, z2 = x, x1, y, y1, z, z1
-            total += z * z
-        sums[number] = total
+        first, stop = max(0, number * step - filled), (number + 1) * step - filled
+        ones, others, total, other_total = left[first:stop], right[first:stop], 0.0, 0.0
+        for at in range(len(ones)):
+            # In direct form II: u and v are the left channel's two filters, and p and q the right's.
+            u, p = _BIAS + ones[at] - a2 * u2 - a1 * u1, _BIAS + others[at] - a2 * p2 - a1 * p1
+            v, q = b2 * u2 + b1 * u1 + b0 * u - c2 * v2 - c1 * v1, b2 * p2 + b1 * p1 + b0 * p - c2 * q2 - c1 * q1
+            one, other = v2 - 2 * v1 + v, q2 - 2 * q1 + q
+            u1, u2, v1, v2, p1, p2, q1, q2 = u, u1, v, v1, p, p1, q, q1
+            total += one * one
+            other_total += other * other
+        sums[number, 0], sums[number, 1] = total, other_total
     # Assigning to a slice would take seconds to compile.
-    for place, value in enumerate((x1, x2, y1, y2, z1, z2)):
+    for place, value in enumerate((u1, u2, v1, v2, p1, p2, q1, q2)):
         state[place] = value
     return sums

@@ -5,7 +5,7 @@ from sqlalchemy import func, select, text
 
 from indexer.library import decode
 from indexer.plan.recipe import Method, Recipe
-from indexer.plan.stages import DEFAULT_RECIPE
+from indexer.plan.stages import DEFAULT_RECIPE, STAGES
 from indexer.store import writer
 from indexer.workers import analyse_file
 from models.errors import NotFoundError
@@ -117,7 +117,8 @@ def test_a_track_is_stored_whole_or_not_at_all(catalogue, music, monkeypatch):
         filled = [
             name for name, t in Base.metadata.tables.items() if session.scalar(select(func.count()).select_from(t))
         ]
-    assert sorted(filled) == ["library_folders", "settings"]
+    assert not set(filled) & {table.name for stage in STAGES.values() for table in stage.tables}
+    assert [(track["title"], track["heard"], track["tempo_bpm"]) for track in exported()] == [("one", False, None)]
 
 
 def test_a_folder_that_does_not_exist_is_an_error(catalogue, music):

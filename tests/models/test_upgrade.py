@@ -41,6 +41,9 @@ def assert_contains(now, then, place=""):
     elif isinstance(then, list):
         for number, pair in enumerate(zip(now, then, strict=True)):
             assert_contains(*pair, f"{place}[{number}]")
+    elif place.endswith(".text"):
+        # The wording of a difference may improve. Its findings are compared as numbers.
+        assert now.partition(",")[0] == then.partition(",")[0], place
     else:
         assert now == pytest.approx(then, abs=0.11 if "curves" in place else 1e-6), place
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from indexer.analysis.chords.decoding import Caution, decode, hear_with_repeats, triad_chances
+from indexer.analysis.chords.decoding import decode, hear_with_repeats, triad_chances
 from indexer.analysis.chords.network import STEP_RATE_HZ, Hearing, paired
 from indexer.analysis.chords.repeats import share_between_repeats
 from indexer.analysis.chords.vocabulary import state_of
@@ -15,7 +15,6 @@ from training.corpus import Corpus
 
 _TEACHERS_SAY = 0.6
 _SURE_CHANCE, _LEAST_SURE_SHARE = 0.45, 0.4
-_CAUTION = Caution(other_triads=0.7, sevenths=1.0)
 
 
 def teachers_hearing(corpus: Corpus, path: Path, steps: Floats) -> Hearing | None:
@@ -34,7 +33,7 @@ def teachers_hearing(corpus: Corpus, path: Path, steps: Floats) -> Hearing | Non
 
 def chords_of(hearing: Hearing) -> tuple[ChordSegment, ...]:
     steps = len(hearing.chords)
-    return decode(hearing, np.ones(2 * steps, bool), None, steps / STEP_RATE_HZ, _CAUTION)
+    return decode(hearing, np.ones(2 * steps, bool), None, steps / STEP_RATE_HZ)
 
 
 def taught_examples(corpus: Corpus, paths: list[Path]) -> list[Example]:

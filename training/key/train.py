@@ -1,4 +1,4 @@
-"""Fit how chords point to a key, on the McGill Billboard annotations: `python -m training.key.train DATA`."""
+"""Fit how chords and notes point to a key, from Billboard and S-KEY: `python -m training.key.train DATA`."""
 
 import argparse
 from collections.abc import Iterable
@@ -9,12 +9,15 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import log_softmax
 
-from indexer.analysis.key.evidence import chord_evidence
+from indexer.analysis.chords.chroma import E2, chromagram, sounding_frames
+from indexer.analysis.key.evidence import chord_evidence, heard_evidence, key_scores
 from indexer.analysis.key.modulations import stretches
-from indexer.analysis.key.profiles import KEYS
-from indexer.analysis.values.harmony import Key
+from indexer.analysis.key.profiles import KEYS, pitch_profile
+from indexer.analysis.values.harmony import Key, pitch_class
 from indexer.analysis.values.results import ChordSegment, Floats
+from indexer.plan.stages import DEFAULT_RECIPE
 from indexer.trained import FOLDER
+from indexer.workers.analyse_file import run_stages
 from training.chords.labels import Labelled, billboard_charts, chord_of
 from training.corpus import Corpus
 
@@ -61,12 +64,33 @@ def chord_weights(charts: Iterable[tuple[list[Labelled], int]], random: np.rando
     return weights
 
 
+def heard_weights(corpus: Corpus, chord_weights: Floats) -> Floats:
+    """gtzan is left out, since the key is measured on it."""
+    evidence, chances = [], []
+    for path in (path for name in ("panda4q", "mirexlike") for path in corpus.audio(name)):
+        if not (labels := corpus.root / "teachers/skey" / path.parent.name / f"{path.name}.npz").exists():
+            continue
+        spectra, taught = corpus.spectra(path), np.load(labels)
+        chords = run_stages(spectra, DEFAULT_RECIPE, ["chords"])["chords"].result
+        if isinstance(chords, tuple) and any(segment.chord for segment in chords):
+            own, profile = (
+                chord_evidence(chords),
+                pitch_profile(chromagram(spectra.pitch, E2)[sounding_frames(spectra)]),
+            )
+            evidence.append(heard_evidence(own, key_scores(own, chord_weights), profile, spectra.pitch.amplitude))
+            places = [
+                KEYS.index(Key(pitch_class(note), mode)) for note, mode in map(str.split, taught["labels"].tolist())
+            ]
+            chances.append(np.bincount(places, taught["keys"]) / taught["keys"].sum())
+    return fit(np.array(evidence), np.array(chances, np.float32), 3e-3)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds billboard/")
+    parser.add_argument("data", type=Path, help="the folder of development data")
     corpus = Corpus(parser.parse_args().data.resolve())
     chords = chord_weights(billboard_charts(corpus), np.random.default_rng(0))
-    np.savez_compressed(FOLDER / "key_weights.npz", chords=chords)
+    np.savez_compressed(FOLDER / "key_weights.npz", chords=chords, heard=heard_weights(corpus, chords))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from skey.key_detection import key_map, load_checkpoint, load_model_components
 
 from training.teachers.recordings import unlabelled
 
-_SETS = ("gtzan", "panda4q", "mirexlike")
+_SETS = ("panda4q", "mirexlike")
 
 
 def main() -> None:

@@ -83,4 +83,5 @@ def negation(term: Any) -> str:
 
 
 def quoted(text: str) -> str:
-    return f"'{text}'" if '"' in text else f'"{text}"'
+    """Text with both kinds of quote cannot be written, so it loses its apostrophes."""
+    return f"'{text.replace(chr(39), '')}'" if '"' in text else f'"{text}"'

@@ -66,7 +66,9 @@ def rewrite(text: str, fields: Fields, names: Names, *, drop_polite: bool = Fals
     pieces = list(_negating_names(pieces, names))
     if drop_polite or seed or any(piece.kind in ("term", "sound") for piece in pieces):
         pieces = [Piece(one.text.rstrip(".!?"), "word") if one.kind == "word" else one for one in pieces]
-        pieces = [piece for piece in pieces if piece.kind != "word" or fold(piece.text) not in IDLE]
+        idle = {fold(piece.text) for piece in pieces if piece.kind == "word"} & IDLE
+        if drop_polite or not idle <= vocabulary.TITLE_WORDS:
+            pieces = [piece for piece in pieces if piece.kind != "word" or fold(piece.text) not in idle]
     has_words = any(piece.kind == "word" and fold(piece.text) not in FILLER for piece in pieces)
     return " ".join(_written(piece, has_words) for piece in pieces)
 

@@ -159,3 +159,24 @@ JAPANESE_FILLER = (
     "|長さ|の方|へ|して|て"
     "|の|な|で|に|を|が|は|と|も|ね|よ|や|[・!?]"
 )
+TITLE_WORDS = frozenset(
+    [
+        "love",
+        "day",
+        "afternoon",
+        "evening",
+        "night",
+        "today",
+        "tonight",
+        "friday",
+        "saturday",
+        "sunday",
+        "monday",
+        "weekend",
+        "home",
+        "car",
+        "man",
+        "friends",
+    ]
+)
+"""Polite in a sentence, but on their own beside a mood they are first looked for in names."""

@@ -21,7 +21,7 @@ from indexer.analysis.values.results import ChordSegment, Floats, Pulse, Times
 
 # Costs are in the units of one frame's log probability.
 _CHANGE_COST, _BIGRAM_WEIGHT = 0.5, 1.0
-_OFF_BEAT_COST, _MID_BAR_COST = 2.0, 1.0
+_OFF_BEAT_COST, _MID_BAR_COST = 3.0, 1.5
 _EXTENSION_CHANGE_COST = 8.0
 _LEAST_CHANCE = 1e-3
 _LEAST_INVERSION_CHANCE = 0.5
@@ -31,8 +31,8 @@ _LEAST_INVERSION_CHANCE = 0.5
 class Caution:
     """Factors on the network's odds. Below one, they favour the plain major and minor triads that people write."""
 
-    other_triads: float = 1.0
-    sevenths: float = 0.8
+    other_triads: float = 0.7
+    sevenths: float = 1.0
     no_chord: float = 0.5
 
 

@@ -12,6 +12,8 @@ _LEAST_CHANCE = 0.2
 # Against the likeliest section, since in many songs nothing is as plain a chorus as in the training songs.
 _LEAST_SHARE_OF_BEST = 0.5
 _LEAST_RETURN = 0.35
+# In a mix, a section is not held against the choruses of songs that are far away.
+_LONGEST_SONG_S = 300
 _ENTRY_DB, _SEAM_DB, _LEAST_HINT = 3.0, 0.3, 0.15
 _FALL_DB, _LEAST_SECOND_HALF = 1.0, 0.25
 # What fills more of a track than this is its loop, not its refrain.
@@ -38,8 +40,10 @@ def find_choruses(sections: Sequence[Section], traits: Sequence[Traits], sounds:
     )
     if sounds and _is_concert_music(sounds):
         return np.zeros(len(sections), bool)
-    best = chances.max(initial=0, where=returning)
-    chosen = returning & (chances >= max(_LEAST_CHANCE, _LEAST_SHARE_OF_BEST * best))
+    starts_s = np.array([one.start_s for one in sections])
+    is_near = np.abs(starts_s[:, None] - starts_s) < _LONGEST_SONG_S
+    best = (is_near * chances * returning).max(axis=1)
+    chosen = returning & (chances >= np.maximum(_LEAST_CHANCE, _LEAST_SHARE_OF_BEST * best))
     # A section that rises to the level of the chorus after it, and is somewhat like one, is its first half.
     rises_db = np.diff([one.level_db for one in traits])
     halves = (rises_db[:-1] > _ENTRY_DB) & (rises_db[1:] < _SEAM_DB) & (chances[1:-1] > _LEAST_HINT)
@@ -47,7 +51,9 @@ def find_choruses(sections: Sequence[Section], traits: Sequence[Traits], sounds:
     # One that only ever follows the chorus, as loud and somewhat like one, is its second half.
     labels, goes_on = np.array([one.label for one in sections]), np.append(False, chosen[:-1] & (rises_db > -_FALL_DB))
     for own in (labels == label for label in set(labels[goes_on])):
-        chosen[own] |= own.sum() > 1 and goes_on[own].all() and chances[own].mean() > _LEAST_SECOND_HALF * best
+        chosen[own] |= (
+            own.sum() > 1 and goes_on[own].all() and chances[own].mean() > _LEAST_SECOND_HALF * best[own].max()
+        )
     lengths_s = np.array([one.end_s - one.start_s for one in sections])
     largest_s = max(lengths_s[chosen].sum(), *(lengths_s[labels == label].sum() for label in set(labels)))
     return chosen & (chosen.sum() > 1 and largest_s <= _LARGEST_SHARE * lengths_s.sum())

@@ -1,11 +1,14 @@
-"""What a passage's chords say of its key, described once from each of the twelve tonics."""
+"""What a passage's chords and notes say of its key, described once from each of the twelve tonics."""
 
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
 
 from indexer.analysis.chords.templates import triad_index
+from indexer.analysis.dsp.pitch import BINS_PER_NOTE
 from indexer.analysis.values.results import ChordSegment, Floats
 
 # _ABOVE[tonic, interval] is the pitch class that far above the tonic; _TRIADS_ABOVE is the same for TRIADS.
@@ -13,6 +16,7 @@ _ABOVE = (np.arange(12)[:, None] + np.arange(12)) % 12
 _TRIADS_ABOVE = np.hstack([_ABOVE, _ABOVE + 12])
 _ROWS = {"maj": (0,), "maj7": (0, 2), "7": (0, 3), "min": (1,), "min7": (1, 4), "sus2": (5,), "sus4": (5,)}
 _OTHER_ROW = 6
+_MOST_FRAMES = 1000
 
 
 def chord_evidence(chords: Sequence[ChordSegment], *, opens: bool = False, closes: bool = False) -> Floats:
@@ -37,6 +41,17 @@ def chord_evidence(chords: Sequence[ChordSegment], *, opens: bool = False, close
         ends[:, _TRIADS_ABOVE].swapaxes(0, 1) / 4,
     )
     return np.hstack([view.reshape(12, -1) for view in views]).astype(np.float32)
+
+
+def heard_evidence(chords: Floats, chord_scores: Floats, profile: NDArray[np.float64], amplitude: Floats) -> Floats:
+    """(12 tonics, features): the chords' verdict and lengths, the mean chroma, and that of three registers."""
+    levels = np.sqrt(amplitude[:: len(amplitude) // _MOST_FRAMES + 1], dtype=np.float32).mean(axis=0)
+    peaks = np.maximum(levels - uniform_filter1d(levels, 6 * BINS_PER_NOTE + 1), 0)[1::BINS_PER_NOTE]
+    profiles = np.vstack([profile, np.add.reduceat(peaks.reshape(-1, 12), (0, 2, 4))])
+    profiles = (profiles - profiles.mean(axis=1, keepdims=True)) / (profiles.std(axis=1, keepdims=True) + 1e-6)
+    verdict = (chord_scores - chord_scores.mean()).reshape(2, 12).T / 3
+    held = 3 * chords[:, : 2 * 12 * (_OTHER_ROW + 1)]
+    return np.hstack([verdict, profiles[:, _ABOVE].swapaxes(0, 1).reshape(12, -1), held], dtype=np.float32)
 
 
 def key_scores(evidence: Floats, weights: Floats) -> Floats:

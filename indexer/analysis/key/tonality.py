@@ -10,7 +10,7 @@ from indexer import trained
 from indexer.analysis.chords.chroma import E2, chromagram, is_pitched, sounding_frames
 from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
 from indexer.analysis.dsp.spectra import Spectra
-from indexer.analysis.key.evidence import chord_evidence, key_scores
+from indexer.analysis.key.evidence import chord_evidence, heard_evidence, key_scores
 from indexer.analysis.key.modulations import fifths_apart, stretches
 from indexer.analysis.key.profiles import KEYS, favours_some_notes, has_died_away, pitch_profile, profile_fits
 from indexer.analysis.values.harmony import Key
@@ -18,10 +18,12 @@ from indexer.analysis.values.results import ChordSegment, Floats, KeySegment, To
 
 # Puts the pitch profile's fit on the scale of the chords' log odds.
 _ODDS_PER_CORRELATION = 6.0
+# The teacher of those weights is far less sure than it is right.
+_HEARD_WEIGHT = 4.0
 # A chord without a clear third is heard as major, but people call riffs and blues on such chords minor.
-_MINOR_LEAN = 4.0
+_MINOR_LEAN = 2.0
 # Log odds that a stretch's own key must have over that of the longer stretch beside it.
-_LEAST_MARGIN = 4.5
+_LEAST_MARGIN = 3.5
 
 
 def find_tonality(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> Tonality | None:
@@ -30,7 +32,7 @@ def find_tonality(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> 
         return None
     chords = chords or (ChordSegment(0, spectra.duration_s, None),)
     chroma, sounding = chromagram(spectra.pitch, E2), sounding_frames(spectra)
-    weights, is_whole = trained.load("key_weights")["chords"], has_died_away(spectra)
+    weights, is_whole = trained.load("key_weights"), has_died_away(spectra)
     scored = []
     for rows in stretches(chords):
         start_s, end_s = chords[rows.start].start_s, chords[rows.stop - 1].end_s
@@ -38,9 +40,12 @@ def find_tonality(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> 
         notes = chroma[frames][sounding[frames]]
         if len(notes) and favours_some_notes(notes):
             opens, closes = is_whole and rows.start == 0, is_whole and rows.stop == len(chords)
-            scores = (_ODDS_PER_CORRELATION * profile_fits(pitch_profile(notes))).astype(np.float32)
+            scores = (_ODDS_PER_CORRELATION * profile_fits(profile := pitch_profile(notes))).astype(np.float32)
             if has_chords := any(segment.chord for segment in chords[rows]):
-                scores += key_scores(chord_evidence(chords[rows], opens=opens, closes=closes), weights)
+                evidence = chord_evidence(chords[rows], opens=opens, closes=closes)
+                by_chords = key_scores(evidence, weights["chords"])
+                heard = heard_evidence(evidence, by_chords, profile, spectra.pitch.amplitude[frames])
+                scores = (scores + by_chords + _HEARD_WEIGHT * key_scores(heard, weights["heard"])) / 2
             scored.append((KeySegment(start_s, end_s, _best_key(scores, _MINOR_LEAN * has_chords)), scores))
     return _tonality(_without_doubtful_changes(scored), spectra.duration_s) if scored else None
 

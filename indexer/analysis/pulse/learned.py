@@ -31,13 +31,18 @@ def track_pulse(spectra: Spectra) -> Pulse | None:
     tempo_bpm = tempo_of_beats_bpm(beats_s)
     if len(beats_s) < _FEWEST_BEATS_FOR_BARS:
         return Pulse(tempo_bpm, beats_s, beats_s[:0], None)
-    best, other = (FACTORS[level] for level in np.argsort(-level_odds(spectra, activations, beats_s))[:2])
+    downbeats_s, beats_per_bar = count_bars(at_beats(activations.downbeat, beats_s), beats_s)
+    odds = level_odds(spectra, activations, beats_s)
+    # At half its tempo, a waltz's beats would straddle its bars.
+    odds[0] = min(odds[0], odds[1] - 1) if beats_per_bar == 3 else odds[0]
+    best, other = (FACTORS[level] for level in np.argsort(-odds)[:2])
     if best != 1:
         again_s = follow_beats(activations, playing, best * tempo_bpm) if spectra.duration_s < _LONGEST_SONG_S else ()
         is_changed = len(again_s) >= _FEWEST_BEATS_FOR_BARS
         beats_s, other = (np.asarray(again_s), 1 / best) if is_changed else (beats_s, best)
         tempo_bpm = tempo_of_beats_bpm(beats_s)
-    return Pulse(tempo_bpm, beats_s, *count_bars(at_beats(activations.downbeat, beats_s), beats_s), other * tempo_bpm)
+        downbeats_s, beats_per_bar = count_bars(at_beats(activations.downbeat, beats_s), beats_s)
+    return Pulse(tempo_bpm, beats_s, downbeats_s, beats_per_bar, other * tempo_bpm)
 
 
 def clarity(activations: Activations, beats_s: Times) -> float:

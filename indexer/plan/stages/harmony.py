@@ -37,7 +37,7 @@ STAGES = (
     Stage(
         "chords",
         (
-            Method("network", 1, "chords.decoding:recognise_chords", ("pulse?",)),
+            Method("network", 2, "chords.decoding:recognise_chords", ("pulse?",)),
             Method("hiraga", 1, "chords.hiraga:recognise_chords", ("pulse?",)),
         ),
         rows=_chords_rows,
@@ -47,7 +47,7 @@ STAGES = (
     Stage(
         "key",
         (
-            Method("tonality", 1, "key.tonality:find_tonality", ("chords?",)),
+            Method("tonality", 2, "key.tonality:find_tonality", ("chords?",)),
             Method("profiles", 1, "key.profiles:estimate_tonality", ("chords?",)),
         ),
         rows=_key_rows,

@@ -70,7 +70,7 @@ def test_the_demo_library_answers_as_it_was_composed(demo):
 
 def test_show_is_readable(demo):
     shown = run("show", 1).stdout
-    assert all(text in shown for text in ("Morning Tram", "124 bpm", "C major", "Refrain", "G:maj"))
+    assert all(text in shown for text in ("Morning Tram", "124 bpm", "C major", "Refrain", " G ")), shown
 
 
 @pytest.mark.parametrize("track", ["99", "0", "9" * 40, "nowhere.mp3"])

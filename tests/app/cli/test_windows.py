@@ -74,7 +74,7 @@ def test_a_legacy_code_page_loses_letters_and_nothing_else(catalogue, music, cod
     for words in (["search", "夜"], ["show", "1"], ["status"]):
         done = sabi(*words, env=environment)
         assert (done.returncode, done.stderr, "?" in done.stdout.decode(code_page)) == (0, b"", True)
-    refused = sabi("show", "한.flac", env=environment)
+    refused = sabi("show", "글.flac", env=environment)
     assert (refused.returncode, b"is not in the catalogue" in refused.stderr) == (1, True)
     assert b"\\u591c \\u00e9\\ud55c" in sabi("export", env=environment).stdout
     assert exported()[0]["title"] == "夜 é한"

@@ -86,5 +86,9 @@ def test_the_links_of_tags_tempo_and_key_find_the_track(catalogue, client, music
     index(catalogue, music)
     header = client.get("/tracks/1").text.split('class="track-names"')[1].split("track-actions")[0]
     queries = [parse_qs(html.unescape(link))["q"][0] for link in re.findall(r'href="/\?([^"]+)"', header)]
-    assert [query.split(":")[0] for query in queries] == ["artist", "album", "bpm", "key"]
-    assert [search(catalogue, query)["total"] for query in queries] == [1] * 4
+    assert [query.split(":")[0] for query in queries][:3] == ["bpm", "key", "sound"]
+    assert {search(catalogue, query)["total"] for query in queries} == {1}
+    pages = re.findall(r'href="(/(?:artist|album)s/\d+)"', header)
+    assert len(pages) == 2 and all(
+        '/tracks/1"' in client.get(page).text or "/albums/1" in client.get(page).text for page in pages
+    )

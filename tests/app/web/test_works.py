@@ -113,7 +113,7 @@ def test_a_score_is_removed_chosen_and_uploaded(demo, client, work):
     for recording in work["recordings"][1:]:
         client.delete(f"/api/works/1/recordings/{recording['track_id']}", json={})
     client.delete("/api/works/1/score", json={})
-    assert "A MIDI score would add" in client.get("/works/1").text
+    assert "MIDI score would add" in client.get("/works/1").text
     (listed,) = client.get("/api/scores").json["scores"]
     assert client.get("/api/scores?q=no+such+name").json["total"] == 0
     client.put("/api/works/1/score", json={"score_id": listed["id"]})

@@ -5,49 +5,44 @@ import pytest
 
 from indexer.demo.files import write_audio
 from indexer.library import decode
-from indexer.library.decode import Decoder, hash_packets, open_audio
+from indexer.library.decode import Decoder, hash_packets
 from indexer.library.errors import UnreadableFileError
 from tests.odd_audio import ID3V1, LYRICS3, apev2, edited, id3v2, patched, remux, written
-
-
-def digest(path):
-    with open_audio(path) as opened:
-        return hash_packets(*opened)
 
 
 @pytest.mark.parametrize("kind", ["mp3", "flac", "aac"])
 def test_tags_around_bare_frames_leave_the_hash_alone(tmp_path, kind):
     path = written(tmp_path / f"a.{kind}")
-    bare, expected = path.read_bytes(), digest(path)
+    bare, expected = path.read_bytes(), hash_packets(path)
     for before, after in [(id3v2(), b""), (b"", ID3V1), (b"", apev2()), (b"", apev2() + LYRICS3), (b"", id3v2())]:
         path.write_bytes(before + bare + after)
-        assert digest(path) == expected
+        assert hash_packets(path) == expected
 
 
 @pytest.mark.parametrize("kind", ["mp3", "flac", "opus", "m4a", "wav", "aiff", "wv", "wma"])
 def test_a_formats_own_tags_leave_the_hash_alone(tmp_path, kind):
     tagged = written(tmp_path / f"b.{kind}", tags={"title": "Long " * 2000})
-    assert digest(written(tmp_path / f"a.{kind}")) == digest(tagged)
+    assert hash_packets(written(tmp_path / f"a.{kind}")) == hash_packets(tagged)
 
 
 def test_a_list_after_a_wavs_samples_leaves_the_hash_alone(tmp_path):
-    expected = digest(written(tmp_path / "a.wav"))
+    expected = hash_packets(written(tmp_path / "a.wav"))
     chunk = b"LIST" + struct.pack("<I4s4sI4s", 16, b"INFO", b"INAM", 4, b"One\0")
     edited(tmp_path / "a.wav", lambda data: patched(data, b"RIFF", 4, struct.pack("<I", len(data) + 16)) + chunk)
-    assert digest(tmp_path / "a.wav") == expected
+    assert hash_packets(tmp_path / "a.wav") == expected
 
 
 @pytest.mark.parametrize("kinds", ["flac oga", "mp3 mka", "opus webm", "m4a aac", "wav mka"])
 def test_remuxing_leaves_the_hash_alone(tmp_path, kinds):
     source, target = (tmp_path / f"a.{kind}" for kind in kinds.split())
-    assert digest(written(source)) == digest(remux(source, target))
+    assert hash_packets(written(source)) == hash_packets(remux(source, target))
 
 
 def test_other_audio_has_another_hash_even_from_the_same_bytes(tmp_path):
     path = written(tmp_path / "a.wav")
-    digests = {digest(path), digest(written(tmp_path / "b.wav", gains=(1, 0.5)))}
+    digests = {hash_packets(path), hash_packets(written(tmp_path / "b.wav", gains=(1, 0.5)))}
     edited(path, lambda data: patched(data, b"fmt ", 12, struct.pack("<II", 48000, 4 * 48000)))
-    assert len(digests | {digest(path)}) == 3
+    assert len(digests | {hash_packets(path)}) == 3
 
 
 def test_opposed_channels_keep_their_sign_when_the_louder_one_changes(tmp_path):

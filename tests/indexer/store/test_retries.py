@@ -1,5 +1,7 @@
 """A fault of ours is not a bad file, and an upgrade mends what failed."""
 
+from unittest.mock import Mock
+
 import av
 import pytest
 
@@ -29,11 +31,13 @@ def write_clips(music, count):
 @pytest.mark.parametrize(("owner", "name"), [(av, "open"), (outline, "draw_outline")], ids=["decoder", "stage"])
 def test_our_own_fault_stops_the_run_and_blames_no_file(catalogue, music, monkeypatch, files, tried, owner, name):
     write_clips(music, files)
+    broken = Mock(side_effect=TypeError("unexpected keyword"))
     with monkeypatch.context() as patch:
-        patch.setattr(owner, name, raising(TypeError("unexpected keyword")))
+        patch.setattr(owner, name, broken)
+        patch.setattr("indexer.workers.warm_up.warm_up", lambda _recipe: None)
         with pytest.raises(InstallationError, match=r"(?s)installation is at fault.*TypeError: unexpected keyword"):
             index(catalogue, music)
-    assert len(run_json("status")["failed"]) == tried
+    assert broken.call_count == tried
     index(catalogue, music)
     assert (len(exported()), run_json("status")["failed"]) == (files, [])
 

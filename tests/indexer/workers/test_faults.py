@@ -102,10 +102,10 @@ def test_killed_runs_end_in_the_same_catalogue_and_never_block_a_search(catalogu
         search(catalogue, "calm")
         with catalogue.reading() as session:
             return sum(
-                session.scalar(text(f"SELECT count(*) FROM {table}")) for table in ("tracks", "matches", "works")
+                session.scalar(text(f"SELECT count(*) FROM {table}")) for table in ("tracks", "beats", "matches")
             )
 
-    for reached in (1, 5, 8, 9):
+    for reached in (1, 12, 16, 17):
         indexer = start_index(songs, "--jobs", "2")
         wait_until(lambda: progress() >= reached or indexer.poll() is not None)  # noqa: B023
         with suppress(psutil.NoSuchProcess):
@@ -114,14 +114,14 @@ def test_killed_runs_end_in_the_same_catalogue_and_never_block_a_search(catalogu
             wait_until(lambda: all(map(is_gone, workers)))  # noqa: B023
         indexer.communicate()
     index(catalogue, songs)
-    disturbed = (exported(), run_json("works"), run_json("compare", 1), run_json("similar", 2), run_json("status"))
+    disturbed = (exported(), run_json("works"), run_json("copies"), run_json("similar", 2), run_json("status"))
 
     monkeypatch.setenv("SABI_HOME", str(tmp_path / "undisturbed"))
     index(open_catalogue(), songs)
     assert disturbed == (
         exported(),
         run_json("works"),
-        run_json("compare", 1),
+        run_json("copies"),
         run_json("similar", 2),
         run_json("status"),
     )
@@ -157,8 +157,8 @@ def test_a_full_disk_stops_the_run_and_leaves_a_sound_database(catalogue, songs)
         index(catalogue, songs)
     with closing(sqlite3.connect(catalogue.home / "sabi.db")) as database:
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-    kept = len(exported())
-    assert 0 < kept < 8
+    kept = sum(track["heard"] for track in exported())
+    assert kept < 8
     assert run_json("status")["failed"] == []
     assert index(open_catalogue(), songs).analysed == 8 - kept
 

@@ -66,15 +66,17 @@ def test_an_unplugged_drive_costs_no_comparison(catalogue, quartets, tmp_path):
     assert run_json("compare", 1) == before
 
 
-def test_copies_fold_in_search_but_not_in_works(catalogue, music):
+def test_copies_fold_in_search_and_are_a_work_only_when_linked(catalogue, music):
     write_song(music / "a.flac")
     write_song(music / "b.mp3")
     shutil.copy(music / "a.flac", music / "c.flac")
     index(catalogue, music)
     assert [track["copy_of"] for track in exported()] == [None, 1, 1]
     assert run_json("search", "")["total"] == 1
+    assert members() == []
+    assert run("link", 1, 2).exit_code == 0
     assert members() == [[1, 2, 3]]
-    assert all(one["alignment"] for one in run_json("compare", 1)["recordings"])
+    assert [bool(one["alignment"]) for one in run_json("compare", 1)["recordings"]] == [True, True]
 
 
 def test_decisions_outlive_later_runs(catalogue, quartets, tmp_path):

@@ -17,6 +17,8 @@ _STEPS = 10
 # A passage and a hop together fit into the shortest excerpt.
 _INDEX_HOP, _QUERY_HOP = 4 * FRAME_RATE_HZ, 3.0
 _FEWEST_INDEXED, _FEWEST_QUERIES = 12, 40
+# A long piece has many chances to be found, so it asks less often, but still more often than passages are indexed.
+_ENOUGH_QUERIES, _LONGEST_QUERY_HOP = 70, 11.0
 QUERY_STRETCHES = tuple(1.13**power for power in range(-3, 4))
 _LEAST_CHANGE = 0.25
 _KEY_DOUBT = 0.7
@@ -32,7 +34,8 @@ def index_codes(chroma: Floats, stretch: float = 1.0) -> Codes:
 
 def query_codes(chroma: Floats, stretches: tuple[float, ...] = QUERY_STRETCHES) -> tuple[Codes, Times]:
     """Passages at close intervals, at several tempi and in their likely keys, and the second at which each lies."""
-    starts = [_starts(len(chroma) - _PASSAGE / stretch, _QUERY_HOP / stretch, _FEWEST_QUERIES) for stretch in stretches]
+    hop = float(np.clip(len(chroma) / _ENOUGH_QUERIES, _QUERY_HOP, _LONGEST_QUERY_HOP))
+    starts = [_starts(len(chroma) - _PASSAGE / stretch, hop / stretch, _FEWEST_QUERIES) for stretch in stretches]
     lengths = np.repeat(_PASSAGE / np.array(stretches), [len(some) for some in starts])
     return _codes(chroma, np.concatenate(starts), lengths, both_keys=True)
 

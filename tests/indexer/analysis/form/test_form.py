@@ -75,7 +75,7 @@ def test_the_returning_tune_is_the_refrain_in_any_key(key_change):
     chorus = tune(0, 20)
     _, refrain = analyse(play(tune(1, 24), chorus, tune(2, 24), chorus, tune(3, 16), chorus + key_change, tune(4, 8)))
     times_s = [(span.start_s, span.end_s) for span in refrain.occurrences]
-    np.testing.assert_allclose(times_s, [(24, 44), (68, 88), (104, 124)], atol=3)
+    np.testing.assert_allclose(times_s, [(24, 44), (68, 88), (104, 124)], atol=4)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@ import pytest
 
 from indexer import trained
 from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, SAMPLE_RATE, spectra_of
+from indexer.analysis.hearing import hear_track
 from indexer.analysis.moods import kernel
 from indexer.analysis.moods.excerpts import describe_excerpts
 from indexer.analysis.moods.mode import harmony_traits
@@ -16,7 +17,7 @@ FRAMES = np.arange(1292)
 
 def traits_of(samples):
     spectra = spectra_of(samples, SAMPLE_RATE)
-    return describe_traits(spectra, describe_excerpts(spectra))
+    return describe_traits(spectra, describe_excerpts(spectra), hear_track(spectra))
 
 
 def held(*notes):
