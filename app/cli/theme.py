@@ -4,6 +4,7 @@ import click
 
 from app.cli.completion import track_names
 from app.cli.output import json_option, print_json
+from app.cli.wildcards import expand_paths
 from app.cli.work_options import best_option, work_argument
 from app.comparison.bars import parse_passage
 from app.comparison.lines import theme_document
@@ -20,7 +21,11 @@ from models.catalogue import open_catalogue
     "--line", default="common", show_default=True, help="Whose notes are the theme: common, distinctive, or a part."
 )
 @click.option(
-    "--track", metavar="TRACK", shell_complete=track_names, help="The recording whose distinctive melody it is."
+    "--track",
+    metavar="TRACK",
+    shell_complete=track_names,
+    callback=expand_paths,
+    help="The recording whose distinctive melody it is.",
 )
 @best_option
 @json_option

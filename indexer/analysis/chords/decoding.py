@@ -1,6 +1,6 @@
 """The default method: the network's chances, shared between repeats, as a progression that changes on the beat."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -31,7 +31,7 @@ _LEAST_INVERSION_CHANCE = 0.5
 class Caution:
     """Factors on the network's odds. Below one, they favour the plain major and minor triads that people write."""
 
-    other_triads: float = 0.7
+    other_triads: float = 1.0
     sevenths: float = 1.0
     no_chord: float = 0.5
 
@@ -69,11 +69,24 @@ def decode(
     edges_s, surcharges = _frame_edges(len(sounding), pulse, duration_s)
     segments = [
         ChordSegment(float(edges_s[start]), float(edges_s[end]), chord)
-        for first, stop, state in best_runs(scores, _change_costs(), surcharges)
+        for first, stop, state in _joined(best_runs(scores, _change_costs(), surcharges))
         if (triad := STATES[state])
         for start, end, chord in _in_detail(hearing, triad, first, stop, surcharges, caution)
     ]
     return tile(segments, duration_s)
+
+
+def _joined(runs: Iterable[tuple[int, int, int]]) -> list[tuple[int, int, int]]:
+    """An augmented triad has three names, and going from one to another is no change."""
+
+    def notes(state: int) -> frozenset[int] | None:
+        return frozenset(triad.pitch_classes) if (triad := STATES[state]) and triad.quality == "aug" else None
+
+    joined: list[tuple[int, int, int]] = []
+    for first, stop, state in runs:
+        is_same = joined and notes(state) and notes(state) == notes(joined[-1][2])
+        joined.append((joined[-1][0], stop, joined.pop()[2]) if is_same else (first, stop, state))
+    return joined
 
 
 def triad_chances(hearing: Hearing) -> Floats:

@@ -23,7 +23,7 @@ _HEARD_WEIGHT = 4.0
 # A chord without a clear third is heard as major, but people call riffs and blues on such chords minor.
 _MINOR_LEAN = 2.0
 # Log odds that a stretch's own key must have over that of the longer stretch beside it.
-_LEAST_MARGIN = 3.5
+_LEAST_MARGIN = 4.5
 
 
 def find_tonality(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> Tonality | None:

@@ -27,7 +27,7 @@ def are_arrangements(
         # In a concerto or a sonata for violin and piano, either may prevail.
         return [False] * len(kinds)
     # A MIDI file that names no instrument calls every part a piano.
-    written = -1 if holding else 1 if dying == len(part_names) <= 2 else sum(kinds) * (len(kinds) > 2)
+    written = -1 if holding else 1 if 0 < dying == len(part_names) <= 2 else sum(kinds) * (len(kinds) > 2)
     return [kind * written < 0 for kind in kinds]
 
 

@@ -14,7 +14,7 @@ from indexer.analysis.works.differences import passages_of, sections_of
 from indexer.analysis.works.rendition import Rendition
 
 _PHRASE_STEPS = 12
-_FEWEST_NOTES, _LEAST_SHARE_OF_LINE, _LEAST_LEAD_DB, _MOST_LINES = 4, 0.4, 3.5, 2
+_FEWEST_NOTES, _LEAST_SHARE_OF_LINE, _LEAST_LEAD_DB, _MOST_LINES = 3, 0.25, 3.5, 2
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def lines_brought_out(
     levels: Floats,
     others: Sequence[tuple[Rendition, Floats]],
 ) -> list[Line]:
-    """Passages in which much of a part is in its distinctive melody, and clearly louder than in any other recording.
+    """Passages in which a part has notes in the distinctive melody, and is clearly louder than in any other recording.
 
     A note is distinctive by the least margin, so the notes alone would be partly chance.
     """
@@ -87,7 +87,7 @@ def lines_brought_out(
             line = inside[section[inside] == number]
             notes = line[is_distinctive[line]]
             onsets, all_onsets = (len(np.unique(score.start_s[some])) for some in (notes, line))
-            lead_db = 20 * np.log10((levels[notes].sum() + 1e-9) / (rivals[:, notes].sum(axis=1).max() + 1e-9))
+            lead_db = 20 * np.log10((levels[line].sum() + 1e-9) / (rivals[:, line].sum(axis=1).max() + 1e-9))
             is_clear = onsets >= max(_FEWEST_NOTES, _LEAST_SHARE_OF_LINE * all_onsets) and lead_db >= _LEAST_LEAD_DB
             if is_clear and sure[round(start_s / COURSE_STEP_S) : round(end_s / COURSE_STEP_S)].all():
                 span = Span(float(score.start_s[notes].min()), float(score.end_s[notes].max()))

@@ -35,8 +35,8 @@ def test_every_example_and_suggestion_finds_something(client):
 
 
 def test_an_empty_result_names_the_term_to_blame(client):
-    assert "“zebra”" in text_of(client.get("/?q=calm+zebra"))
-    assert "tempo: from 150 BPM excluded the one track" in text_of(client.get("/?q=waltz+bpm:150.."))
+    assert 'No track in the library passes "zebra". Try calm' in text_of(client.get("/?q=calm+zebra"))
+    assert "bpm:150.. excluded the one track" in text_of(client.get("/?q=waltz+bpm:150.."))
     assert 'chords:"Bb F Gm"' in text_of(client.get("/?q=Bb+F+Gm"))
 
 

@@ -94,7 +94,7 @@ def test_a_mix_is_tiled_and_has_the_refrains_of_its_first_and_last_song():
         chorus = tune(seed, 20)
         return [tune(seed + 1, 24), chorus, tune(seed + 2, 24), chorus, tune(seed + 3, 16), chorus]
 
-    form, refrain = analyse(play(*[part for seed in range(0, 50, 10) for part in song(seed)]))
+    form, refrain = analyse(play(*[part for seed in range(10, 60, 10) for part in song(seed)]))
     assert (form.sections[0].start_s, form.sections[-1].end_s) == (0, pytest.approx(620, abs=0.01))
     assert all(one.end_s == other.start_s for one, other in pairwise(form.sections))
     assert covered(refrain.occurrences, 620)[[340, 780, 5300, 5740]].all()
