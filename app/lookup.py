@@ -105,9 +105,8 @@ def find_work(session: Session, id_or_name: str) -> Work:
 def _the_one(typed: str, named: dict[Row, str]) -> Row:
     if len(named) == 1:
         return next(iter(named))
-    lines = [f"{row.id:>6}  {name}" for row, name in named.items()][:_MOST_LISTED] + ["   …"] * (
-        len(named) > _MOST_LISTED
-    )
+    lines: list[str] = [f"{row.id:>6}  {name}" for row, name in named.items()][:_MOST_LISTED]
+    lines += ["   …"] * (len(named) > _MOST_LISTED)
     raise SabiError("\n".join([f"Several fit “{typed}”. Give an id, or more of the name:", *lines]))
 
 

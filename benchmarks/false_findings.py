@@ -42,14 +42,14 @@ def variants(samples: Floats) -> Iterator[tuple[str, Floats, str]]:
         for hertz, kind in ((300, "low"), (2000, "high"))
     )
     yield "original", samples, "flac"
-    yield "gain", samples / 4, "flac"
+    yield "gain", samples / np.float32(4), "flac"
     yield "tone", (samples + low - 0.5 * high) / 2, "flac"
-    yield "reverberation", oaconvolve(samples, hall)[: len(samples)] / 2, "flac"
+    yield "reverberation", (oaconvolve(samples, hall)[: len(samples)] / 2).astype(np.float32), "flac"
     yield "codec", samples, "mp3"
 
 
 def findings(pair: list[Comparison], score: Score | None) -> int:
-    renditions = [Rendition(one.alignment, one.levels_db, one.balance and one.balance.course) for one in pair]
+    renditions = [Rendition(one.alignment, one.levels_db, one.balance.course if one.balance else None) for one in pair]
     count = len(find_differences(renditions, score))
     balances = [one.balance for one in pair if one.balance]
     for own, notes in enumerate(distinctive_notes([one.note_ranks for one in balances], 1) if score else ()):

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import soxr
@@ -36,7 +37,7 @@ def _squared(stft: StreamingStft, block: Floats) -> Floats:
 
 
 def main() -> None:
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for window, hop, rate_hz in ((WINDOW, HOP, SAMPLE_RATE), (PITCH_WINDOW, PITCH_HOP, PITCH_SAMPLE_RATE)):
         ours, theirs = (
             partial(StreamingStft(window, hop).powers, bins=window // 2),
@@ -57,7 +58,7 @@ def main() -> None:
         ("Halving the rate, a minute", "soxr", *(per_minute_ms(one.resample_chunk, 2 * SAMPLE_RATE) for one in streams))
     )
     text = np.random.default_rng(0).choice(np.frombuffer(b"aeioubdklmnprstv  ", np.uint8), 10**7)
-    scans = partial(places_of, b"love", text), partial(text.tobytes().count, b"love")
+    scans: list[Callable[[], object]] = [partial(places_of, b"love", text), partial(text.tobytes().count, b"love")]
     rows.append(("Finding a word in 10 MB", "bytes.count", *map(least_ms, scans)))
     print("| Loop | Library | Ours, ms | The library's, ms |\n|---|---|---|---|")
     print("\n".join("| {} | {} | {:.1f} | {:.1f} |".format(*row) for row in rows))

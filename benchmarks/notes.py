@@ -70,11 +70,11 @@ def main() -> None:
             estimate_balance(blocks_of(one), score, found, tuning_cents=one.tuning_cents) for one, found in placed
         ]
         common = common_notes([balance.note_ranks for balance in balances], 1)
-        found, own = estimate.score, common_notes([ranks for ranks, _ in estimate.balances.values()], 1)
-        notes = agreement((found.start_s, found.pitch), (true_s, score.pitch))
+        heard, own = estimate.score, common_notes([ranks for ranks, _ in estimate.balances.values()], 1)
+        notes = agreement((heard.start_s, heard.pitch), (true_s, score.pitch))
         melody = [
             agreement(
-                (found.start_s[own], found.pitch[own] % modulus), (true_s[common], score.pitch[common] % modulus)
+                (heard.start_s[own], heard.pitch[own] % modulus), (true_s[common], score.pitch[common] % modulus)
             )[2]
             for modulus in (128, 12)
         ]

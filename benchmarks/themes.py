@@ -102,8 +102,8 @@ def report(title: str, score: Score, ranks: list[Notes], melody_path: Path) -> N
         starts = [np.isin(score.start_s[marked], score.start_s[np.intersect1d(one, doubled)]) for one in choices]
         shares = np.mean([np.isin(notes, doubled).mean() for notes in choices]), np.mean(starts)
         precision, recall, f = np.mean([detection(score, themes, notes) for notes in choices], axis=0)
-        count = np.mean(list(map(len, choices)))
-        print(f"{name:18} {count:5.0f} {shares[0]:7.2f} {shares[1]:12.2f} {precision:10.2f} {recall:7.2f} {f:5.2f}")
+        size = np.mean(list(map(len, choices)))
+        print(f"{name:18} {size:5.0f} {shares[0]:7.2f} {shares[1]:12.2f} {precision:10.2f} {recall:7.2f} {f:5.2f}")
 
 
 def main() -> None:

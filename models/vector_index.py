@@ -75,7 +75,7 @@ class Space:
         index, vector = self.base.index, np.ascontiguousarray(vector, np.float32)
         distances = np.full(index.ntotal + 1, np.nan, np.float32)
         if index.ntotal:
-            faiss.fvec_L2sqr_ny(
+            faiss.fvec_L2sqr_ny(  # type: ignore[attr-defined]
                 faiss.swig_ptr(distances), faiss.swig_ptr(vector), index.get_xb(), index.d, index.ntotal
             )
         by_id = np.full(size, np.nan, np.float32)

@@ -9,7 +9,7 @@ import click
 from app.cli.output import counted, plain
 from app.cli.wildcards import expand_paths
 from app.exports.paths import PathStyle
-from app.search.playlist import m3u
+from app.exports.playlist import m3u
 from models.errors import SabiError
 
 m3u_option = click.option(

@@ -84,7 +84,7 @@ def melodies_document(loaded: LoadedWork, best: int) -> Document:
     common, distinctive = loaded.melodies(best)
     recordings = [{"track_id": one, "distinctive_notes": notes.tolist()} for one, notes in distinctive.items()]
     found = {"common_notes": common.tolist(), "recordings": recordings}
-    none = {"common_notes": [], "recordings": [one | {"distinctive_notes": []} for one in recordings]}
+    none: Document = {"common_notes": [], "recordings": [one | {"distinctive_notes": []} for one in recordings]}
     return {"best": best} | (none | {"estimated": found} if loaded.estimate else found | {"estimated": None})
 
 

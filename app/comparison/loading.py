@@ -131,7 +131,7 @@ def _stored_work(session: Session, work_id: int) -> LoadedWork:
     performances = [session.get(Performance, track.id) for track in tracks]
     pianos = [session.scalar(select(sound_scores.c.piano).filter_by(track_id=track.id)) for track in tracks]
     arranged = are_arrangements(
-        score.part_names if score else (), [one and one.decay_db for one in performances], pianos
+        score.part_names if score else (), [one.decay_db if one else None for one in performances], pianos
     )
     facts = zip(tracks, recording_names(tracks), performances, arranged, strict=True)
     score_path = session.get_one(ScoreFile, work.score_id).path if work.score_id else None

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.comparison.bars import pass_of
 from app.comparison.loading import LoadedWork
@@ -57,6 +58,6 @@ def track_bars(track: Document, waveform: Floats) -> Iterator[bytes]:
     return spreadsheet(["bar", "start_s", "end_s", "tempo_bpm", "loudness_db"], rows)
 
 
-def _level_db(powers: Floats, start: float, stop: float) -> float:
+def _level_db(powers: NDArray[np.floating], start: float, stop: float) -> float:
     first = min(round(start), len(powers) - 1)
     return round(10 * float(np.log10(powers[first : max(round(stop), first + 1)].mean() + 1e-8)), 1)

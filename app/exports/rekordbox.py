@@ -23,7 +23,7 @@ _TAGS = {
 
 def rekordbox_xml(documents: Iterable[Document], order: Sequence[int], name: str) -> Iterator[bytes]:
     """`documents` come by path, since the tracks that a cue sheet cuts from a file are one track to rekordbox."""
-    files, ids = [], {}
+    files, ids = [], dict[int, int]()
     for _, group in groupby(documents, lambda track: track["path"]):
         tracks = list(group)
         files.append(_file(tracks).encode())

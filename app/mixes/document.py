@@ -88,7 +88,7 @@ def _results(
     scores = 1 / (1 + distances[: len(wish.seeds)].min(axis=0)) if anchors else own_scores
     filters = replace(reading, terms=tuple(term for term in reading.terms if not isinstance(term, Like)))
     results = explained(connection, filters, dict(zip(ids, map(float, scores), strict=True)))
-    levels = dict(connection.execute(select(loudness).where(loudness.c.track_id.in_(ids))).all())
+    levels: dict[int, float] = dict(connection.execute(select(loudness).where(loudness.c.track_id.in_(ids))).all())
     for step, (result, place) in enumerate(zip(results, places, strict=True)):
         result["loudness_lufs"] = levels.get(result["id"])
         if result["id"] in anchors:

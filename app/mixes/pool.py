@@ -139,7 +139,9 @@ def _described(
         raise QueryError(f"There is no track {min(set(ids) - {row.id for row in rows})}.")
     _, copies, credited, durations_s, tempi_bpm, keys = zip(*rows, strict=True) if rows else [()] * 6
     originals = [copy_of or track_id for copy_of, track_id in zip(copies, ids, strict=True)]
-    works = dict(connection.execute(select(recordings).where(recordings.c.track_id.in_(originals))).all())
+    works: dict[int, int] = dict(
+        connection.execute(select(recordings).where(recordings.c.track_id.in_(originals))).all()
+    )
     names = {
         track_id: {name_key(name).partition(" feat")[0]} if name else set[object]()
         for track_id, name in zip(ids, credited, strict=True)

@@ -53,7 +53,7 @@ class Seed:
             lacking, other_lacking = np.isnan(first), np.isnan(other)
             first[lacking & ~other_lacking], other[other_lacking & ~lacking] = TYPICAL_DISTANCE, TYPICAL_DISTANCE
             first += other
-        return first / len(self.vectors)
+        return first / np.float32(len(self.vectors))
 
 
 def _seed(connection: Connection, track_id: int) -> tuple[int, dict[str, Any]]:

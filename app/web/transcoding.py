@@ -5,7 +5,7 @@ import io
 from bisect import bisect_right
 from collections.abc import Generator, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 from flask import Response, current_app, request
@@ -25,7 +25,7 @@ _SENT_BYTES = 2**18
 def transcoded(path: Path, stamp: str, offset_s: float, duration_s: float) -> Response:
     name = f"audio {path} {stamp} {offset_s} {duration_s}"
     audio = _Transcode(current_app.extensions["media_cache"], name, path, offset_s, duration_s)
-    response = Response(FileWrapper(audio, _SENT_BYTES), mimetype="audio/flac", direct_passthrough=True)
+    response = Response(FileWrapper(cast(BinaryIO, audio), _SENT_BYTES), mimetype="audio/flac", direct_passthrough=True)
     response.content_length = audio.size_bytes
     response.set_etag(hashlib.sha256(name.encode(errors="surrogatepass")).hexdigest()[:32])
     response.cache_control.private = response.cache_control.no_cache = True

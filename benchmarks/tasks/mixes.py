@@ -33,7 +33,8 @@ def measure(corpus: Corpus) -> Iterator[Row]:
         each = min(_CLIPS_EACH, *(len(by_genre[_GENRES[genre]]) for genre in chosen))
         paths, kinds = [path for genre in chosen for path in by_genre[_GENRES[genre]][:each]], np.repeat(chosen, each)
         ours += [np.mean(kinds[radio] == kinds[radio[0]]) for radio in _radios(corpus, paths)]
-        for seed, vector in enumerate(vectors := bliss_vectors(corpus, paths) if find_spec("bliss_audio") else []):
+        vectors = bliss_vectors(corpus, paths) if find_spec("bliss_audio") else np.zeros(0)
+        for seed, vector in enumerate(vectors):
             theirs.append(np.mean(kinds[np.square(vectors - vector).sum(axis=1).argsort()[:20]] == kinds[seed]))
     bliss = float(np.mean(theirs)) if theirs else None
     yield Row(

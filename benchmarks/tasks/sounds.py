@@ -34,7 +34,7 @@ def measure_words(clips: Sequence[words.Clip], folds: int = 3) -> Iterator[Row]:
     reserved = np.flatnonzero([clip.lesson.is_reserved for clip in clips])
     ours = np.zeros_like(labels)
     for _, part in GroupKFold(folds).split(reserved, groups=groups[reserved]):
-        model = words.fit([clips[index] for index in np.flatnonzero(~np.isin(groups, groups[reserved[part]]))])
+        model = words.fit([clips[index] for index in np.flatnonzero(~np.isin(groups, groups[reserved[part]])).tolist()])
         ours[reserved[part]] = [model.log_odds(sound_features(clips[i].families)).mean(axis=0) for i in reserved[part]]
     yamnet = words.teachers_scores(clips, "yamnet")
     for kind, kinds, source in (

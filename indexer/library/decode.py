@@ -136,7 +136,7 @@ class _Digest:
             self._digest.update(f"{codec.name} {codec.sample_rate} {codec.channels}".encode())
         self.add: Callable[[Any], None] = self._add_adts if form_of(container) == "aac" else self._digest.update
 
-    def _add_adts(self, packet: av.Packet) -> None:
+    def _add_adts(self, packet: Any) -> None:
         self._digest.update(bytes(packet)[_ADTS_HEADER_BYTES:])
 
     def text(self) -> str:
@@ -208,7 +208,7 @@ class Decoder:
                     self.audio_hash = hash_packets(self._path)
                 _check_length(decoded_s)
                 yield block
-        self.audio_hash = digest and digest.text()
+        self.audio_hash = digest.text() if digest else None
         with _open_bytes(self._path) as file:
             if lacks_its_end(file, form):
                 self._warn(_CUT_OFF)

@@ -57,7 +57,7 @@ def examples(data: Path, soundfonts: list[Path], renderings: int, random: np.ran
         samples = _rendered(passages, soundfonts[number % len(soundfonts)])
         for (notes, _), dry in zip(passages, samples, strict=True):
             amplitudes = note_amplitudes([_in_a_room(dry, random)])[: PASSAGE_S * RATE_HZ]
-            yield Example(amplitudes.astype(np.float16), _targets(notes))
+            yield Example(amplitudes.astype(np.float16), _targets(notes).astype(np.float16))
 
 
 def _passage(score: Score, random: np.random.Generator) -> tuple[list[_Note], dict[int, int]]:
@@ -131,7 +131,7 @@ def _in_a_room(dry: Floats, random: np.random.Generator) -> Floats:
 
 
 def _targets(notes: list[_Note]) -> Floats:
-    targets = np.zeros((PASSAGE_S * RATE_HZ, NOTES, 2), np.float16)
+    targets = np.zeros((PASSAGE_S * RATE_HZ, NOTES, 2), np.float32)
     for note in notes:
         if 0 <= (row := note.pitch - LOWEST_NOTE) < NOTES:
             first = round(note.start_s * RATE_HZ)

@@ -58,7 +58,7 @@ def examples_of(corpus: Corpus, lessons: Sequence[Lesson]) -> list[Example]:
 
 def batch(examples: Sequence[Example], size: int, rng: np.random.Generator) -> list[NDArray[Any]]:
     """Both inputs, then the targets: singing and YAMNet's classes at each step, and musicnn's tags."""
-    drawn = [_excerpt(examples[rng.integers(len(examples))], rng) for _ in range(size)]
+    drawn = [_excerpt(examples[int(rng.integers(len(examples)))], rng) for _ in range(size)]
     unsung = [excerpt for excerpt in drawn if excerpt[2].max() < 0.2]
     for mel_db, amplitude, *_ in drawn:
         if unsung and rng.random() < 0.3:

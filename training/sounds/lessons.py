@@ -67,7 +67,7 @@ def lessons(corpus: Corpus) -> Iterator[Lesson]:
     for source in SETS:
         for labels in sorted((teachers / "yamnet" / source).rglob("*.npz")):
             name = labels.relative_to(teachers / "yamnet")
-            tags = {}
+            tags: dict[str, float] = {}
             for teacher in ("MTT", "MSD"):
                 if (teachers / teacher / name).exists():
                     heard = np.load(teachers / teacher / name)

@@ -5,10 +5,10 @@ from flask.typing import ResponseReturnValue
 from sqlalchemy import select
 
 from app.documents import Document
+from app.exports.playlist import m3u
 from app.search import LARGEST_LIMIT, QueryError
 from app.search.fields import ORDERS, describe
 from app.search.guidance import example_queries
-from app.search.playlist import m3u
 from app.web.api.library import saved_document
 from app.web.context import catalogue, url_with, whole_number
 from app.web.listing import list_tracks

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from app import listening
 from app.albums import listed, row_by_id
-from app.search.playlist import m3u
+from app.exports.playlist import m3u
 from app.search.results import plain_results
 from app.web.api.mixes import requested_mix
 from app.web.context import catalogue, whole_number

@@ -32,7 +32,7 @@ def album_entries(connection: Connection, rows: Sequence[Any]) -> list[Document]
     """Of rows of `albums`."""
     ids = [row.id for row in rows]
     marks = {album_id: row for some in batches(ids) for album_id, row in marks_of(connection, "album", some).items()}
-    stamps, plays = {}, {}
+    stamps, plays = dict[int, str](), dict[int, Any]()
     for some in batches(ids):
         covers = select(albums.c.id, tracks.c.file_stamp).join(tracks, tracks.c.id == albums.c.cover_track_id)
         stamps |= dict(connection.execute(covers.where(albums.c.id.in_(some))).all())

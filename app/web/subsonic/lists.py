@@ -75,8 +75,8 @@ def _albums_by(kind: str) -> Select[*tuple[Any, ...]]:
             return by_name.where(_has_genre(albums, text("genre")))
         case "byYear":
             first, last = number("fromYear"), number("toYear")
-            order = albums.c.year if first <= last else albums.c.year.desc()
-            return every.where(albums.c.year.between(min(first, last), max(first, last))).order_by(order, albums.c.id)
+            by_year = albums.c.year if first <= last else albums.c.year.desc()
+            return every.where(albums.c.year.between(min(first, last), max(first, last))).order_by(by_year, albums.c.id)
     raise SabiError(f"There is no list of albums called {kind[:50]}.")
 
 

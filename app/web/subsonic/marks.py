@@ -101,6 +101,7 @@ def save_queue() -> Document:
 @method("getPlayQueue")
 def queue() -> Document:
     with catalogue().snapshot() as connection:
-        changed_at, state = connection.execute(select(play_queue)).first() or (0, {"changedBy": "", "entry": []})
+        empty: Document = {"changedBy": "", "entry": []}
+        changed_at, state = connection.execute(select(play_queue)).first() or (0, empty)
         saved = {"username": user_name(), "changed": moment(changed_at), "entry": songs(connection, state["entry"])}
     return {"playQueue": state | saved}

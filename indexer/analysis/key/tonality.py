@@ -45,7 +45,8 @@ def find_tonality(spectra: Spectra, chords: tuple[ChordSegment, ...] | None) -> 
                 evidence = chord_evidence(chords[rows], opens=opens, closes=closes)
                 by_chords = key_scores(evidence, weights["chords"])
                 heard = heard_evidence(evidence, by_chords, profile, spectra.pitch.amplitude[frames])
-                scores = (scores + by_chords + _HEARD_WEIGHT * key_scores(heard, weights["heard"])) / 2
+                scores += by_chords + _HEARD_WEIGHT * key_scores(heard, weights["heard"])
+                scores /= 2
             scored.append((KeySegment(start_s, end_s, _best_key(scores, _MINOR_LEAN * has_chords)), scores))
     return _tonality(_without_doubtful_changes(scored), spectra.duration_s) if scored else None
 

@@ -14,7 +14,7 @@ MODEL = "tempo_level"
 FACTORS = (0.5, 1.0, 2.0)
 SLOWEST_BPM, FASTEST_BPM = 48.0, 235.0
 _MOST_BEATS = 256
-_REGISTERS = np.eye(3, dtype=np.float32)[np.repeat(np.arange(3), (5, 30, 25))] / np.float32((5, 30, 25))
+_REGISTERS = np.eye(3, dtype=np.float32)[np.repeat(np.arange(3), (5, 30, 25))] / np.array((5, 30, 25), np.float32)
 
 
 def level_odds(spectra: Spectra, activations: Activations, beats_s: Times) -> Floats:

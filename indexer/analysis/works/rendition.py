@@ -48,4 +48,6 @@ class Rendition:
         if agreement is None or not played.any():
             return played
         agreement = np.resize(agreement, len(played))
-        return played & (agreement >= max(_LEAST_AGREEMENT, _LEAST_SHARE_OF_USUAL * np.median(agreement[played])))
+        return played & (
+            agreement >= max(_LEAST_AGREEMENT, _LEAST_SHARE_OF_USUAL * float(np.median(agreement[played])))
+        )

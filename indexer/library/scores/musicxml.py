@@ -1,7 +1,6 @@
 """MusicXML files as scores, with their repeats written out and their printed bar numbers."""
 
 from collections.abc import Sequence
-from itertools import accumulate
 
 import numpy as np
 
@@ -34,7 +33,9 @@ def score_of(data: bytes) -> Score:
     rows = np.lexsort((pitch, part, start_s))
     # A bar that a repeat sign cuts in two is one bar wherever it is played whole.
     firsts = [at for at, place in enumerate(order) if bars[place].number or not at or order[at - 1] != place - 1]
-    numbers = list(accumulate((bar.number for bar in bars), lambda before, own: own or before))
+    numbers = [bars[0].number]
+    for bar in bars[1:]:
+        numbers.append(bar.number or numbers[-1])
     return Score(
         numbered_apart([names[number] for number in used]),
         part[rows],

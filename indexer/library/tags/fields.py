@@ -124,7 +124,8 @@ def tags_of(fields: Mapping[str, str]) -> Tags:
     position = _position(values.get("disc_number") or "", values.get("track_number") or "")
     values["disc_number"], values["track_number"] = position
     values["compilation"] = (values.get("compilation") or "").lower() in ("1", "true", "yes")
-    return Tags(**values | {"title": values.get("title") or "Untitled"})
+    values["title"] = values.get("title") or "Untitled"
+    return Tags(**values)
 
 
 def _by_plain_name(fields: RawFields) -> RawFields:

@@ -53,10 +53,10 @@ def _frames(file: BinaryIO, start: int) -> Iterator[tuple[str, bytes]]:
     if flags & _UNSYNCHRONISED and version < 4:
         file = io.BytesIO(file.read(size - 10).replace(b"\xff\0", b"\xff"))
     if flags & _EXTENDED:
-        length = file.read(4)
+        first = file.read(4)
         # Some taggers set the flag and write no extended header.
-        skipped = synchsafe(length) - 4 if version == 4 else int.from_bytes(length)
-        file.seek(-4 if _FRAME_NAME.fullmatch(length) else skipped, io.SEEK_CUR)
+        skipped = synchsafe(first) - 4 if version == 4 else int.from_bytes(first)
+        file.seek(-4 if _FRAME_NAME.fullmatch(first) else skipped, io.SEEK_CUR)
     width = 3 if version == 2 else 4
     while file.tell() < end and _FRAME_NAME.fullmatch(name := file.read(width)):
         stated, marks = file.read(width), int.from_bytes(file.read(2 * (version > 2))) & 0xFF

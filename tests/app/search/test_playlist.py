@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
-from app.search.playlist import m3u
+from app.exports.playlist import m3u
 from tests.systems import not_on_windows
 
 PLAIN = ["plain.wav", "100% pure.wav", "[a] b&c;d+e=f,'g'.wav", "音楽 é.wav"]

@@ -7,8 +7,8 @@ from click.testing import CliRunner
 from sqlalchemy import delete
 
 from app.cli.search import command
+from app.exports.playlist import m3u
 from app.search import QueryError, ordering, search
-from app.search.playlist import m3u
 from models.tables import Track
 from tests.systems import not_on_windows
 

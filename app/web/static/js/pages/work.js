@@ -85,7 +85,11 @@ function keepInAddress(listener, state, signal) {
   if (selection) timeline.select(selection);
   const named = listener.work.recordings.find((one) => String(one.track_id) === state.get("recording"));
   if (!listener.sounding) listener.cue(named, selection?.start_s);
-  player.addEventListener("change", () => listener.sounding && remember({ recording: String(listener.sounding.track_id) }), { signal });
+  player.addEventListener(
+    "change",
+    () => listener.sounding && remember({ recording: String(listener.sounding.track_id) }),
+    { signal },
+  );
 
   let timer = 0;
   const save = () => {

@@ -145,7 +145,9 @@ function bands(list, height, view) {
     drawn.push(rect);
     const text = [band.text, band.short].find((one) => one && right - x > LETTER_PX * one.length + 5);
     if (text)
-      drawn.push(svg("text", { class: `on-${band.look.split(" ")[0]}`, x: (x + right - 1.5) / 2, y: height / 2 }, text));
+      drawn.push(
+        svg("text", { class: `on-${band.look.split(" ")[0]}`, x: (x + right - 1.5) / 2, y: height / 2 }, text),
+      );
   }
   return drawn;
 }

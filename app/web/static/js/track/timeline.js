@@ -103,11 +103,14 @@ export class Timeline {
 
   /** To the next section, or back to the start of this one or the one before. @param {KeyboardEvent} event */
   #jump({ key, target, metaKey }) {
-    if ((key !== "[" && key !== "]") || metaKey || (target instanceof Element && target.closest("input, textarea"))) return;
+    if ((key !== "[" && key !== "]") || metaKey || (target instanceof Element && target.closest("input, textarea")))
+      return;
     const sections = this.analysis.sections ?? [];
     const time = this.playback.time ?? 0;
     const section =
-      key === "]" ? sections.find((one) => one.start_s > time + 0.1) : sections.findLast((one) => one.start_s < time - 2);
+      key === "]"
+        ? sections.find((one) => one.start_s > time + 0.1)
+        : sections.findLast((one) => one.start_s < time - 2);
     if (!section) return;
     this.#choose({ ...section, name: sectionName(section) });
     this.playback.playFrom(section.start_s);

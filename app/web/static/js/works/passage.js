@@ -52,7 +52,8 @@ export function connectPassage(listener, themes, signal) {
     const query = `start_s=${passage.start_s.toFixed(4)}&end_s=${passage.end_s.toFixed(4)}&line=${line.value}&best=${work.best}`;
     button.ariaBusy = "true";
     try {
-      if (button.value === "theme") await findTheme(listener, `${query}&track=${listener.chosen.track_id}`, themes, signal);
+      if (button.value === "theme")
+        await findTheme(listener, `${query}&track=${listener.chosen.track_id}`, themes, signal);
       else await bringForward(listener, query, passage, line.selectedOptions[0]?.text ?? "", signal);
     } finally {
       button.ariaBusy = null;

@@ -48,7 +48,11 @@ export function showRoll(work, timeline, themes, signal) {
 /** @param {Work} work @param {{ common_notes?: number[], recordings: { track_id: number }[] }} melodies */
 export function takeMelodies(work, { common_notes = work.common_notes, recordings }) {
   work.common_notes = common_notes;
-  for (const one of work.recordings) Object.assign(one, recordings.find((other) => other.track_id === one.track_id));
+  for (const one of work.recordings)
+    Object.assign(
+      one,
+      recordings.find((other) => other.track_id === one.track_id),
+    );
 }
 
 /** @param {Surface} surface @param {Work} work @param {string[][]} tokens @param {Span[]} themes */

@@ -108,5 +108,4 @@ export function barNamed({ bar_numbers }, name, from = 1) {
 }
 
 /** @type {(work: Work, time: number) => string} */
-export const placeName = (work, time) =>
-  work.bars_s.length ? `Bar ${barName(work, barAt(work, time))}` : clock(time);
+export const placeName = (work, time) => (work.bars_s.length ? `Bar ${barName(work, barAt(work, time))}` : clock(time));
