@@ -18,12 +18,14 @@ LEAST_TEMPO_RATIO = 1.08
 LEAST_LOUDNESS_DB = 4.0
 LEAST_REGISTER_DB = 4.0
 LEAST_PART_DB = 4.0
+LEAST_ORCHESTRAL_PART_DB = 7.5
 LEAST_UNISON_PART_DB = 9.0
 LEAST_PART_SHARE = 0.1
 SMALLEST_MEASURABLE_SHARE = 0.05
 
 _PASSAGE_S = 6.0
 _MOST_PASSAGES = 6
+MOST_CHAMBER_PARTS = 8
 _QUIET_DB = -35.0
 _REGISTERS = ("the bass", "the middle register", "the treble")
 
@@ -69,7 +71,8 @@ def find_differences(renditions: Sequence[Rendition], score: Score | None) -> li
     register_db = np.full((len(steps), len(_REGISTERS)), LEAST_REGISTER_DB)
     part_db = register_db
     if score and sections is not None:
-        part_db = np.where(_mostly_in_unison(score, sections, steps), LEAST_UNISON_PART_DB, LEAST_PART_DB)
+        alone_db = LEAST_ORCHESTRAL_PART_DB if len(score.part_names) > MOST_CHAMBER_PARTS else LEAST_PART_DB
+        part_db = np.where(_mostly_in_unison(score, sections, steps), LEAST_UNISON_PART_DB, alone_db)
     candidates = []
     # The difference within a pair is told once, of the later against the earlier.
     for place in (place for place in trusted if len(norm) != 2 or place != norm[0]):
@@ -118,7 +121,7 @@ def passages_of(steps: int, score: Score | None) -> Iterator[tuple[float, float,
 def sections_of(part_names: Sequence[str]) -> tuple[Sequence[str], Floats]:
     """In an orchestra a pair of winds counts as one: two of a kind, often in unison, cannot be told apart."""
     kinds = list(part_names)
-    if len(kinds) > 8:
+    if len(kinds) > MOST_CHAMBER_PARTS:
         kinds = [name if "viol" in name.lower() else re.sub(r"\s+(\d+|I+V?)$", "", name) for name in kinds]
     names = list(dict.fromkeys(kinds))
     return names, (np.array(kinds)[:, None] == np.array(names)).astype(np.float32)
@@ -171,9 +174,14 @@ def _compare(
     )
     # Gain, and without a score the tone of a transfer, are the engineer's doing, not the players'.
     louder_db -= np.median(louder_db)
+    is_faint = np.maximum(own[:, 2:], usual[:, 2:]) < LEAST_PART_SHARE
     if not has_score:
         forward_db -= np.median(forward_db, axis=0)
-    forward_db[np.maximum(own[:, 2:], usual[:, 2:]) < LEAST_PART_SHARE] = 0
+    elif len(names) > MOST_CHAMBER_PARTS:
+        # So is the place of an orchestra's sections. That may only lessen a difference.
+        throughout_db = np.ma.median(np.ma.masked_where(is_faint, forward_db), axis=0).filled(0)
+        forward_db = np.clip(forward_db - throughout_db, np.minimum(forward_db, 0), np.maximum(forward_db, 0))
+    forward_db[is_faint] = 0
     # A passage stands out only by what it adds to the difference in overall tempo.
     local_speed = speed - np.median(speed)
     tempo_weights = np.where(speed * local_speed > 0, np.minimum(abs(speed), abs(local_speed)), 0)

@@ -10,11 +10,13 @@ from scipy.ndimage import uniform_filter1d
 from indexer.analysis.values.performance import COURSE_STEP_S
 from indexer.analysis.values.results import Floats, Span
 from indexer.analysis.values.score import Score
-from indexer.analysis.works.differences import passages_of, sections_of
+from indexer.analysis.works.differences import MOST_CHAMBER_PARTS, passages_of, sections_of
 from indexer.analysis.works.rendition import Rendition
 
 _PHRASE_STEPS = 12
 _FEWEST_NOTES, _LEAST_SHARE_OF_LINE, _LEAST_LEAD_DB, _MOST_LINES = 3, 0.25, 3.5, 2
+# Another hall or another tone moves an orchestra's inner parts nearly this much.
+_LEAST_ORCHESTRAL_LEAD_DB = 7.5
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ def lines_brought_out(
     if not others:
         return []
     names, sections = sections_of(score.part_names)
+    least_db = _LEAST_ORCHESTRAL_LEAD_DB if len(names) > MOST_CHAMBER_PARTS else _LEAST_LEAD_DB
     section = sections.argmax(axis=1)[score.part]
     sure, is_distinctive = (
         np.all([own.sure, *(other.sure for other, _ in others)], axis=0),
@@ -88,7 +91,7 @@ def lines_brought_out(
             notes = line[is_distinctive[line]]
             onsets, all_onsets = (len(np.unique(score.start_s[some])) for some in (notes, line))
             lead_db = 20 * np.log10((levels[line].sum() + 1e-9) / (rivals[:, line].sum(axis=1).max() + 1e-9))
-            is_clear = onsets >= max(_FEWEST_NOTES, _LEAST_SHARE_OF_LINE * all_onsets) and lead_db >= _LEAST_LEAD_DB
+            is_clear = onsets >= max(_FEWEST_NOTES, _LEAST_SHARE_OF_LINE * all_onsets) and lead_db >= least_db
             if is_clear and sure[round(start_s / COURSE_STEP_S) : round(end_s / COURSE_STEP_S)].all():
                 span = Span(float(score.start_s[notes].min()), float(score.end_s[notes].max()))
                 found.append((min(lead_db, 10) * onsets**0.5, Line(names[number], span, len(notes))))
