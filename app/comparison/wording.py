@@ -8,7 +8,8 @@ from indexer.analysis.works.differences import Difference, Finding
 
 def in_words(difference: Difference, score: Score | None, name: str, others: list[str]) -> str:
     """Of two recordings neither is the norm, so their difference names both."""
-    said = listed([_clause(finding, name if len(others) == 1 else None) for finding in difference.findings], ", and ")
+    names = [name if len(others) == 1 else None] + [None] * len(difference.findings)
+    said = listed(list(map(_clause, difference.findings, names)), ", and ")
     who = f"{name} and {others[0]} differ" if len(others) == 1 else f"{name} against the others"
     return f"{place_name(score, Span(difference.start_s, difference.end_s))}, {who}: {said}"
 

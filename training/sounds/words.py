@@ -11,7 +11,7 @@ from sklearn.model_selection import GroupKFold
 from indexer.analysis.moods.kernel import KernelModel, kernel
 from indexer.analysis.moods.traits import Families
 from indexer.analysis.sounds import FAMILIES, WORDS, sound_features
-from indexer.analysis.values.results import INSTRUMENTS, Floats
+from indexer.analysis.values.results import Floats
 from training.corpus import Corpus
 from training.moods.clips import family_scales, traits_of
 from training.moods.ridge import fit_embedding, rounded, solve
@@ -43,6 +43,10 @@ EVIDENCE = {
 # The labelled sets hold no classical piano or chamber music, and these hold nothing else.
 _CLASSICAL = dict.fromkeys(WORDS, "0") | {"classical": "1"}
 _WHOLE_SETS = {"asap": _CLASSICAL | {"piano": "1"}, "bach10": _CLASSICAL | {"strings": "", "brass": ""}}
+# Only one composer's tracks have labelled instruments. Elsewhere about this share of records has each, and some
+# genres all but always do.
+_USUAL_SHARES = {"piano": 0.2, "guitar": 0.5, "strings": 0.15, "brass": 0.13, "synth": 0.22, "drums": 0.68}
+_IMPLIED_BY = {"guitar": ("rock", "metal"), "drums": ("rock", "metal", "hip-hop", "reggae", "soul")}
 RIDGE, GUESS_WEIGHT, GUESS_SHARE = 0.5, 0.25, 0.25
 # Log odds for each deviation of a word's scores.
 _SLOPE = 2.0
@@ -84,7 +88,7 @@ def teachers_scores(clips: Sequence[Clip], teacher: str = "") -> Floats:
 
 
 def fit(clips: Sequence[Clip], deviations: dict[str, float] = FAMILIES) -> KernelModel:
-    """The threshold of each word is where its F-measure on held-out clips is best."""
+    """The threshold of each word is where its F-measure on held-out clips is best, or near its usual share."""
     features = [sound_features(clip.families) for clip in clips]
     pooled = np.array([excerpts.mean(axis=0) for excerpts in features])
     embedding = fit_embedding(pooled, family_scales(clips[0].families, deviations))
@@ -99,6 +103,9 @@ def fit(clips: Sequence[Clip], deviations: dict[str, float] = FAMILIES) -> Kerne
         )
     slopes = _SLOPE / margins.std(axis=0)
     thresholds = np.array([_threshold(*word) for word in zip(margins.T, labels.T, strict=True)], np.float32)
+    for word, share in _USUAL_SHARES.items():
+        place = WORDS.index(word)
+        thresholds[place] = (thresholds[place] + 2 * np.quantile(margins[:, place], 1 - share)) / 3
     weights = _regress(gram, labels, opinions)
     offsets = (weights.sum(axis=0) - thresholds) * slopes
     return KernelModel(embedding.mean, embedding.deviation, embedding.axes, anchors, weights * slopes, offsets)
@@ -109,8 +116,10 @@ def _regress(gram: Floats, labels: Floats, opinions: Floats) -> Floats:
     for word, truth, opinion in zip(WORDS, labels.T, opinions.T, strict=True):
         known = ~np.isnan(truth)
         # The teachers say yes as often as people do.
-        share = np.clip(np.nanmean(truth), 0.04, 0.3) if word in INSTRUMENTS or np.nansum(truth) else 0.15
+        share = _USUAL_SHARES.get(word) or (np.clip(np.nanmean(truth), 0.04, 0.3) if np.nansum(truth) else 0.15)
         guesses = expit(1.5 * (opinion - np.quantile(opinion, 1 - share)) - 0.5)
+        is_implied = (labels[:, [WORDS.index(genre) for genre in _IMPLIED_BY.get(word, ())]] == 1).any(axis=1)
+        guesses = np.where(is_implied, (1 + guesses) / 2, guesses)
         targets = np.where(known, (1 - GUESS_SHARE) * truth + GUESS_SHARE * guesses, guesses).astype(np.float32)
         columns.append(solve(gram, np.where(known, RIDGE, RIDGE / GUESS_WEIGHT).astype(np.float32), targets))
     return np.column_stack(columns)
