@@ -1,4 +1,4 @@
-"""The cost of a whole `index` run, beside that of decoding the same files and that of bliss.
+"""A whole `index` run by the clock on one core, beside decoding the same files and beside bliss.
 
 python -m benchmarks.speed FOLDER [--rounds N] [--two-workers]
 """
@@ -68,7 +68,7 @@ def decode_alone(paths: list[str]) -> tuple[float, float]:
 
 
 def analyse_with_bliss(paths: list[str]) -> float:
-    """CPU seconds of all its threads, without its start-up."""
+    """Seconds on the clock, without its start-up."""
     with ProcessPoolExecutor(1) as apart:
         try:
             return apart.submit(_time_bliss, paths).result()
@@ -79,10 +79,10 @@ def analyse_with_bliss(paths: list[str]) -> float:
 
 def _time_bliss(paths: list[str]) -> float:
     bliss = import_module("bliss_audio")
-    started = time.process_time()
+    started = time.monotonic()
     for path in paths:
         bliss.Song(path)
-    return time.process_time() - started
+    return time.monotonic() - started
 
 
 def index_afresh(folder: Path, jobs: int) -> Run:
@@ -121,20 +121,27 @@ def main() -> None:
     paths = audio_in(args.folder)
     compile_once()
     decodings, blisses, singles, pairs = [], [], [], []
+    cores = os.sched_getaffinity(0)
     for _ in range(args.rounds):
+        os.sched_setaffinity(0, {max(cores)})
         decodings.append(decode_alone(paths))
         if find_spec("bliss_audio"):
             blisses.append(analyse_with_bliss(paths))
         singles.append(index_afresh(args.folder, 1))
+        os.sched_setaffinity(0, cores)
         if args.two_workers:
             pairs.append(index_afresh(args.folder, 2))
     minutes = decodings[0][1]
-    costs_s = {"decoding": [cpu_s for cpu_s, _ in decodings], "bliss": blisses, "index": [run.cpu_s for run in singles]}
+    costs_s = {
+        "decoding": [cpu_s for cpu_s, _ in decodings],
+        "bliss": blisses,
+        "index": [run.clock_s for run in singles],
+    }
     print(
         f"{len(paths)} files, {minutes:.1f} minutes of audio" + (f"; bliss {version('bliss-audio')}" if blisses else "")
     )
     for name, rounds_s in costs_s.items():
-        cost = f"{median(rounds_s) / minutes:.3f} CPU s per minute" if rounds_s else "not installed"
+        cost = f"{median(rounds_s) / minutes:.3f} s per minute" if rounds_s else "not installed"
         print(f"{name:24}{cost}")
     for rival in ("decoding", "bliss") if blisses else ("decoding",):
         print(f"{'index against ' + rival:24}{ratio(costs_s['index'], costs_s[rival])}")

@@ -17,7 +17,6 @@ from benchmarks.speed import audio_in
 from indexer.analysis.dsp.spectra import SAMPLE_RATE, compute_spectra
 from indexer.analysis.values.channels import Channels
 from indexer.library.decode import Decoder
-from indexer.library.probe import ProbeRequest, probe_file
 from indexer.plan.stages import DEFAULT_RECIPE
 from indexer.workers import startup
 from indexer.workers.warm_up import warm_up
@@ -36,10 +35,8 @@ class Stopwatch:
 
 def analyse(path: Path, watch: Stopwatch) -> float:
     """Returns the file's minutes."""
-    with watch.timing("tags and identity"):
-        probe_file(ProbeRequest(path))
     channels: list[Channels] = []
-    with watch.timing("decoding to mono at 22 kHz"):
+    with watch.timing("hashing, and decoding to mono at 22 kHz"):
         blocks = list(Decoder(path, SAMPLE_RATE, channels.append))
     with watch.timing("spectra"):
         spectra = compute_spectra(blocks)

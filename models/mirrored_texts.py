@@ -38,13 +38,19 @@ class TrackTexts:
     def name(self) -> str:
         return f"{self.column.table.name}-{self.column.name}"
 
-    def containing(self, connection: Connection, text: str, size: int, *, whole: bool = False) -> NDArray[np.bool_]:
+    def containing(self, connection: Connection, text: str, size: int) -> NDArray[np.bool_]:
         """By track id."""
-        texts, needle = mirrored(connection, self), (f"\0{text}\0" if whole else text).encode()
-        found = np.zeros(size + 1, bool)
-        found[np.minimum(_holders(texts.base, needle), size)] = True
-        found[np.minimum(np.fromiter(texts.newer, np.int64), size)] = False
-        found[np.minimum(_holders(texts.newer_run, needle), size)] = True
+        return self.likeness(connection, text, size) > 0
+
+    def likeness(self, connection: Connection, text: str, size: int) -> NDArray[np.int8]:
+        """By track id: 2 if its text is this, 1 if it contains this, and otherwise 0."""
+        texts, needle, found = mirrored(connection, self), text.encode(), np.zeros(size + 1, np.int8)
+        for run in (texts.base, texts.newer_run):
+            places = places_of(needle, run.data)
+            holders = np.minimum(run.track_ids[np.searchsorted(run.starts, places, side="right") - 1], size)
+            found[holders] = 1 + ((run.data[places - 1] == 0) & (run.data[places + len(needle)] == 0))
+            if run is texts.base:
+                found[np.minimum(np.fromiter(texts.newer, np.int64), size)] = 0
         return found[:size]
 
     def read(self, connection: Connection) -> _Texts:
@@ -74,10 +80,6 @@ def _run_of(batches: Iterable[Sequence[Any]]) -> _Run:
         data += "".join([row[1].replace("\0", " ") + "\0" for row in batch]).encode()
     array = np.frombuffer(data, np.uint8)
     return _Run(np.array(track_ids, np.int32), np.flatnonzero(array == 0)[:-1], array)
-
-
-def _holders(run: _Run, needle: bytes) -> NDArray[np.int32]:
-    return run.track_ids[np.searchsorted(run.starts, places_of(needle, run.data), side="right") - 1]
 
 
 def places_of(needle: bytes, data: NDArray[np.uint8]) -> NDArray[np.int64]:

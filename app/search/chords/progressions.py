@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, case, exists, literal, select, union_all
+from sqlalchemy import ColumnElement, Connection, Select, case, exists, func, literal, select, union_all
 
 from app.search.language.query import FULL_SCORE, Chords, Reading, Wanted
 from indexer.store.chord_codes import (
@@ -20,6 +20,8 @@ from indexer.store.chord_codes import (
 )
 from models.schema.chord_index import chord_lines, progressions, role_lines
 
+_MANY_ROWS, _MOST_WINDOWS = 100_000, 6
+
 
 class Place(NamedTuple):
     start_s: float
@@ -30,18 +32,18 @@ class Place(NamedTuple):
     """Whether it has all the typed sevenths and inversions."""
 
 
-def tracks_playing(term: Chords) -> Select[*tuple[Any, ...]]:
+def tracks_playing(connection: Connection, term: Chords) -> Select[*tuple[Any, ...]]:
     """Track ids and scores, of which a track's best counts. The typed key outweighs sevenths, and those the plays."""
+    window = _lookup_window(connection, term.readings[0])
     if not term.by_degree:
-        return _playing(term, term.readings)
+        return _playing(term, term.readings, window)
     # With an OR instead, SQLite looks every row up a second time.
-    by_mode = union_all(*(_playing(term, [reading]) for reading in term.readings))
+    by_mode = union_all(*(_playing(term, [reading], window) for reading in term.readings))
     return select(by_mode.subquery())
 
 
-def _playing(term: Chords, readings: Sequence[Reading]) -> Select[*tuple[Any, ...]]:
+def _playing(term: Chords, readings: Sequence[Reading], window: slice) -> Select[*tuple[Any, ...]]:
     """`readings` are transpositions of one another, the typed one first."""
-    window = _lookup_window(readings[0])
     place = progressions.c.degree if term.by_degree else progressions.c.root
     plays = progressions.c.refrain_plays if term.in_refrain else progressions.c.plays
     by_start = {_first(reading[window]).place: reading for reading in readings}
@@ -94,7 +96,7 @@ def _pattern(reading: Reading) -> re.Pattern[str]:
     return re.compile(f"(?={''.join(map(_spell, reading)).replace('__', '[a-z].')})")
 
 
-def _lookup_window(reading: Reading) -> slice:
+def _lookup_window(connection: Connection, reading: Reading) -> slice:
     """The stretch that narrows the search most. It starts with a known chord and leaves at most one open."""
     windows = [
         slice(first, last)
@@ -107,7 +109,15 @@ def _lookup_window(reading: Reading) -> slice:
         chords = reading[window]
         return chords == reading, len(chords) - chords.count(None), -len(chords)
 
-    return max(windows, key=merit)
+    def rows(window: slice) -> int:
+        shaped = select(progressions.c.shape).where(progressions.c.shape.in_(sorted(_shapes(reading[window]))))
+        return connection.scalar(select(func.count()).select_from(shaped.limit(_MANY_ROWS).subquery())) or 0
+
+    best = max(map(merit, windows))
+    first, *others = (window for window in windows if merit(window) == best)
+    # The window's sevenths count in the score, which must not depend on the rest of the library.
+    has_colours = any(chord and chord.colour for chord in reading)
+    return min([first, *others[:_MOST_WINDOWS]], key=rows) if others and not has_colours else first
 
 
 def _first(reading: Reading) -> Wanted:

@@ -47,13 +47,7 @@ class Filter(Field):
 
     def verdict(self, connection: Connection, term: Any, size: int) -> Verdict:
         """From `passing`, in SQL. A type that much of a library can match reads `mirrors` instead."""
-        found, best = self.passing(term), np.full(size + 1, -1, np.int32)
-        if len(found.selected_columns) > 1 and not term.negated:
-            track_ids, scores = pairs(connection, found, FULL_SCORE + 1)
-            np.maximum.at(best, np.minimum(track_ids, size), scores.astype(np.int32))
-            return best[:size] >= 0, best[:size]
-        best[np.minimum(numbers(connection, found), size)] = 0
-        return (best[:size] >= 0) != term.negated, None
+        return verdict_of(connection, self.passing(term), term.negated, size)
 
     @property
     def mirrors(self) -> Sequence[Source[Any]]:
@@ -76,6 +70,16 @@ class Filter(Field):
     @property
     def orders(self) -> dict[str, Order]:
         return {}
+
+
+def verdict_of(connection: Connection, found: Found, negated: bool, size: int) -> Verdict:
+    best = np.full(size + 1, -1, np.int32)
+    if len(found.selected_columns) > 1 and not negated:
+        track_ids, scores = pairs(connection, found, FULL_SCORE + 1)
+        np.maximum.at(best, np.minimum(track_ids, size), scores.astype(np.int32))
+        return best[:size] >= 0, best[:size]
+    best[np.minimum(numbers(connection, found), size)] = 0
+    return (best[:size] >= 0) != negated, None
 
 
 def negation(term: Any) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from sqlalchemy import Column, Connection, case, select
 
 from app.search.chords.progressions import tracks_playing
-from app.search.field_types.base import Filter, Found, Values, Verdict, negation
+from app.search.field_types.base import Filter, Values, Verdict, negation, verdict_of
 from app.search.language.notation import NotationError, read_chords, read_key
 from app.search.language.query import Chords, InKey, Like, Term
 from app.search.language.syntax import words_starting
@@ -85,8 +85,8 @@ class ChordsField(Filter):
         words = term.typed.split()
         return (read_chords(" ".join(words[:count])) for count in range(len(words), 1, -1) if {*words[:count]} != {"*"})
 
-    def passing(self, term: Chords) -> Found:
-        return tracks_playing(term)
+    def verdict(self, connection: Connection, term: Chords, size: int) -> Verdict:
+        return verdict_of(connection, tracks_playing(connection, term), term.negated, size)
 
     def weight(self, term: Chords) -> int:
         return not term.negated

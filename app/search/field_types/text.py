@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Column, ColumnElement, Connection, func, literal, or_, select, union
 
-from app.search.field_types.base import Filter, Found, Mask, Values, Verdict, negation, quoted
+from app.search.field_types.base import Filter, Found, Values, Verdict, negation, quoted
 from app.search.language.query import FULL_SCORE, Named, Tagged, Term, Words
 from app.search.presence import presence
 from models.column_types import Head
@@ -50,20 +50,16 @@ class TextField(Filter):
     def verdict(self, connection: Connection, term: Words, size: int) -> Verdict:
         if not (text := fold(term.text)):
             return super().verdict(connection, term, size)
-
-        def having(tag: str, *, whole: bool = False) -> Mask:
-            return _TEXTS[tag].containing(connection, text, size, whole=whole)
-
-        holds = having(self.name)
-        if term.negated or not holds.any():
-            return holds != term.negated, None
-        scores = np.full(size, _ELSEWHERE if self.name == ANYWHERE else _IN_FIELD, np.int32)
-        if self.name == ANYWHERE:
-            scores[having("artist")] = _IN_ARTIST
-            scores[having("title")] = _IN_FIELD
-        for tag in ("title", "artist") if self.name == ANYWHERE else (self.name,):
-            scores[having(tag, whole=True)] = _EXACT
-        return holds, scores
+        own = _TEXTS[self.name].likeness(connection, text, size)
+        if term.negated or not own.any():
+            return (own > 0) != term.negated, None
+        if self.name != ANYWHERE:
+            return own > 0, np.array([0, _IN_FIELD, _EXACT], np.int32)[own]
+        artist, title = (
+            np.array([_ELSEWHERE, score, _EXACT], np.int32)[_TEXTS[tag].likeness(connection, text, size)]
+            for tag, score in (("artist", _IN_ARTIST), ("title", _IN_FIELD))
+        )
+        return own > 0, np.maximum(artist, title)
 
     @property
     def mirrors(self) -> Sequence[TrackTexts]:

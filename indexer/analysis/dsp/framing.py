@@ -6,7 +6,7 @@ The process that plans and writes imports this module too, so SciPy and numba ar
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from indexer.analysis.values.results import Floats
 
@@ -46,20 +46,6 @@ class StreamingStft:
         count = max(0, (len(signal) - self._size) // self._hop + 1) // batch * batch
         self._pending = signal[count * self._hop :]
         return signal, count
-
-
-class Rows:
-    """A matrix that grows in place: concatenating blocks at the end would need twice the memory."""
-
-    def __init__(self, width: int, dtype: DTypeLike) -> None:
-        self._width, self._dtype = width, np.dtype(dtype)
-        self._bytes = bytearray()
-
-    def append(self, rows: NDArray[Any]) -> None:
-        self._bytes += np.ascontiguousarray(rows, self._dtype).data
-
-    def array(self) -> NDArray[Any]:
-        return np.frombuffer(self._bytes, self._dtype).reshape(-1, self._width)
 
 
 def chunks(length: int, size: int = 8192) -> list[slice]:

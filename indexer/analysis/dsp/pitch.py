@@ -5,7 +5,8 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from indexer.analysis.dsp.framing import Rows, StreamingStft, chunks
+from indexer.analysis.dsp.framing import StreamingStft, chunks
+from indexer.analysis.dsp.rows import Rows
 from indexer.analysis.values.results import Floats, Times
 
 PITCH_SAMPLE_RATE = 11025

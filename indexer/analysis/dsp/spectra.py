@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 
 from indexer import trained
 from indexer.analysis.dsp.fourier import FilterBank, spectral_shape
-from indexer.analysis.dsp.framing import Rows, StreamingStft, chunks
+from indexer.analysis.dsp.framing import StreamingStft, chunks
 from indexer.analysis.dsp.pitch import PITCH_SAMPLE_RATE, PITCH_TOP_HZ, PitchAnalyser, PitchSpectrum
 from indexer.analysis.dsp.resampling import resampler
+from indexer.analysis.dsp.rows import Rows
 from indexer.analysis.values.results import Floats
 
 # 512/128 at this rate has the frames and bins of 1024/256 at 44.1 kHz, at half the cost.

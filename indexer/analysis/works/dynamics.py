@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from indexer.analysis.dsp.framing import Rows, StreamingStft
+from indexer.analysis.dsp.framing import StreamingStft
+from indexer.analysis.dsp.rows import Rows
 from indexer.analysis.values.performance import COURSE_STEP_S, Alignment
 from indexer.analysis.values.results import Floats
 

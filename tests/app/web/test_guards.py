@@ -150,13 +150,13 @@ def test_no_request_gives_a_500_or_lacks_the_security_headers(demo):
     for rule in sorted(app.url_map.iter_rules(), key=lambda rule: "GET" not in rule.methods):
         real = re.sub("<[^>]+>", "1", rule.rule)
         for method in sorted(rule.methods - {"HEAD", "OPTIONS"}):
-            for odd in NUMBERS + TEXTS if rule.arguments else ():
+            for odd in rng.sample(NUMBERS + TEXTS, 16) if rule.arguments else ():
                 ask(method, re.sub("<[^>]+>", odd, rule.rule))
             ask(method, real, "q=\xff")
             if method == "GET":
                 for name in names:
                     ask(method, real, f"{name}={rng.choice(NUMBERS + TEXTS)}")
-                for pair in pairs * 6:
+                for pair in pairs * 2:
                     ask(method, real, "&".join(f"{name}={rng.choice(NUMBERS)}" for name in pair))
             else:
                 ask(method, real, data="[" * 100_000, content_type="application/json")

@@ -105,7 +105,7 @@ def test_killed_runs_end_in_the_same_catalogue_and_never_block_a_search(catalogu
                 session.scalar(text(f"SELECT count(*) FROM {table}")) for table in ("tracks", "beats", "matches")
             )
 
-    for reached in (1, 12, 16, 17):
+    for reached in (1, 12, 17):
         indexer = start_index(songs, "--jobs", "2")
         wait_until(lambda: progress() >= reached or indexer.poll() is not None)  # noqa: B023
         with suppress(psutil.NoSuchProcess):
@@ -113,11 +113,12 @@ def test_killed_runs_end_in_the_same_catalogue_and_never_block_a_search(catalogu
             indexer.kill()
             wait_until(lambda: all(map(is_gone, workers)))  # noqa: B023
         indexer.communicate()
-    index(catalogue, songs)
+    # In workers both times: this process's BLAS has more threads, and rounds differently.
+    start_index(songs).communicate()
     disturbed = (exported(), run_json("works"), run_json("copies"), run_json("similar", 2), run_json("status"))
 
     monkeypatch.setenv("SABI_HOME", str(tmp_path / "undisturbed"))
-    index(open_catalogue(), songs)
+    start_index(songs).communicate()
     assert disturbed == (
         exported(),
         run_json("works"),

@@ -8,8 +8,9 @@ import soxr
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from indexer.analysis.dsp.framing import Rows, StreamingStft, chunks
+from indexer.analysis.dsp.framing import StreamingStft, chunks
 from indexer.analysis.dsp.pitch import BINS_PER_NOTE, LOWEST_NOTE, NOTES, fold_octaves, pitch_filters
+from indexer.analysis.dsp.rows import Rows
 from indexer.analysis.dsp.vectors import unit_rows
 from indexer.analysis.values.results import Floats
 from indexer.analysis.values.score import Score
