@@ -76,8 +76,8 @@ def main() -> None:
     ]
     hidden = [path for work in works for path in work]
     wanted = {tuple(hidden.index(path) + 1 for path in pair) for work in works for pair in combinations(work, 2)}
-    real = [sketch_of(corpus, path) for name in ("songs", "rwc-pop", "incompetech") for path in corpus.audio(name)]
-    real = [one for one in real if 150 < one[0] < 400]
+    songs = (path for name in ("songs", "rwc-pop", "incompetech") for path in corpus.audio(name))
+    real = [sketch_of(corpus, path) for path in songs if 150 < corpus.spectra(path).duration_s < 400]
     with TemporaryDirectory() as home, closing(LocalExecutor(1)) as executor:
         catalogue, count = open_catalogue(Path(home)), len(hidden)
         add(catalogue, 1, [sketch_of(corpus, path) for path in hidden])
