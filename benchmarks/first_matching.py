@@ -81,9 +81,12 @@ def main() -> None:
     with TemporaryDirectory() as home, closing(LocalExecutor(1)) as executor:
         catalogue, count = open_catalogue(Path(home)), len(hidden)
         add(catalogue, 1, [sketch_of(corpus, path) for path in hidden])
+        # Tracks that are cut from one song share their music, so a link between them is not counted as false.
+        sources = list(range(-count, 0))
         for size in args.sizes:
             for first in range(count, size, _BATCH):
-                drawn = (real[at] for at in rng.integers(len(real), size=min(_BATCH, size - first)))
+                sources += rng.integers(len(real), size=min(_BATCH, size - first)).tolist()
+                drawn = (real[at] for at in sources[first:])
                 add(catalogue, first + 1, [(length_s, shuffled(sketch, rng)) for length_s, sketch in drawn])
             count, started = size, time.monotonic()
             open_passage_index(catalogue)
@@ -97,9 +100,10 @@ def main() -> None:
                 regroup(session)
                 members = session.execute(select(recordings).order_by(recordings.c.track_id)).all()
             linked = {(one[0], other[0]) for one, other in combinations(members, 2) if one[1] == other[1]}
+            false = [pair for pair in linked - wanted if sources[pair[0] - 1] != sources[pair[1] - 1]]
             print(
                 f"{size:,} tracks: index built in {built_s:.0f} s; {1000 * each_s:.0f} ms a track; "
-                f"{len(linked & wanted)} of {len(wanted)} hidden pairs linked; {len(linked - wanted)} false links",
+                f"{len(linked & wanted)} of {len(wanted)} hidden pairs linked; {len(false)} false links",
                 flush=True,
             )
 

@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -34,7 +33,7 @@ def main() -> None:
                     listed = totals(session)["tracks"]
                 first_s = first_s or bool(listed) * (time.monotonic() - started)
             took_s = time.monotonic() - started
-            run.send_signal(signal.SIGINT)
+            run.terminate()
     print(f"The first of {files:,} files is found after {first_s:.1f} s, and {listed:,} after {took_s:.1f} s.")
     print(f"That is {listed / took_s:.0f} files a second, start-up included.")
 
