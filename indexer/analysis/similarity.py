@@ -15,7 +15,7 @@ from indexer.analysis.values.results import Floats
 
 PARAMETERS, LEARNED_PARAMETERS = "likeness", "likeness_learned"
 FAMILIES = {
-    "texture": {"co-occurrence": 0.7, "base": 1.0, "colour": 1.2, "harmony": 0.6},
+    "texture": {"co-occurrence": 0.7, "base": 1.0, "colour": 1.2, "harmony": 0.6, "heard": 2.0},
     "rhythm": {"rlpc": 0.7, "peaks": 0.4, "modulation": 1.0, "pulse": 1.0},
 }
 """What each learned space is made of, and the deviation that each family starts with."""

@@ -11,7 +11,7 @@ from indexer.analysis.moods.traits import Families, Traits
 from indexer.analysis.values.results import Floats, Moods
 
 PARAMETERS = "moods_kernel"
-FAMILIES = {"base": 0.7, "rlpc": 0.6, "peaks": 0.4, "colour": 1.5, "pulse": 1.0, "harmony": 1.0}
+FAMILIES = {"base": 0.7, "rlpc": 0.6, "peaks": 0.4, "colour": 1.5, "pulse": 1.0, "harmony": 1.0, "heard": 1.5}
 """The families in use, and the deviation that each is scaled to as a whole."""
 
 # One feature of an unusual sound must not outvote all the rest.

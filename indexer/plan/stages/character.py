@@ -69,7 +69,7 @@ STAGES = (
     Stage(
         "moods",
         (
-            Method("kernel", 1, "moods.kernel:score_moods", ("traits",)),
+            Method("kernel", 2, "moods.kernel:score_moods", ("traits",)),
             Method("miyoshi", 1, "moods.miyoshi:score_moods", ("excerpts",)),
         ),
         rows=_moods_rows,
@@ -78,7 +78,7 @@ STAGES = (
     ),
     _vector(
         "texture",
-        Method("learned", 1, "similarity:learned_texture_vector", ("texture", "traits")),
+        Method("learned", 2, "similarity:learned_texture_vector", ("texture", "traits")),
         Method("sawada", 1, "similarity:texture_vector", ("texture",)),
     ),
     _vector(
