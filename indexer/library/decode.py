@@ -1,13 +1,11 @@
 """Audio files as streams of mono blocks, through FFmpeg's decoders."""
 
-import hashlib
 import math
-import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any, BinaryIO, cast
+from typing import Any, cast
 
 import av
 import numpy as np
@@ -16,15 +14,22 @@ from numpy.typing import NDArray
 
 from indexer.analysis.dsp.resampling import resampler
 from indexer.analysis.values.channels import Channels
-from indexer.library.containers import Extract, audio_extracts, counts_its_frames, lacks_its_end
-from indexer.library.errors import InaccessibleFileError, UnreadableFileError
+from indexer.library.containers import counts_its_frames, lacks_its_end
+from indexer.library.errors import UnreadableFileError
+from indexer.library.plain_mp3 import OPENING_FRAMES, Packet, PlainMp3, read_plain_mp3, shortened
+from indexer.library.streams import (
+    NOTHING_DECODES,
+    Digest,
+    audio_links,
+    check_format,
+    check_length,
+    form_of,
+    hash_packets,
+    open_audio,
+    open_bytes,
+)
 
 Samples = NDArray[np.float32]
-
-LONGEST_FILE_H = 12
-# The highest is that of DSD1024, once decoded.
-LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 1000, 6_144_000
-MOST_CHANNELS = 64
 
 _BLOCK_S = 3
 # Of the sample rate.
@@ -35,136 +40,8 @@ _LARGEST_SAMPLE = 1e6
 # By how much the length that a format states may exceed that of a whole file, through padding and rounding.
 _SLACK_S = {"flac": 0.01, "wv": 0.01, "ape": 0.01, "tta": 0.01, "mp3": 0.2, "ogg": 0.2, "mov": 0.5}
 _CUT_OFF = "the end is cut off or damaged; what comes before it was kept"
-_NO_INDEX = "its index (the moov atom) is missing, as when a download or recording is cut short; copy it again"
-_SNIFFED_BYTES = 4096
-_QUICKLY_READ_BYTES = 30_000_000
-_ADTS_HEADER_BYTES = 7
-_OPENING_PACKETS = 40
 # Only a file that lasts longer is read through beforehand, to see that it is within the limit.
 _SURELY_SHORT_S = 1200
-_NOTHING_DECODES = "none of its audio can be decoded"
-# Tags may hold bytes that are not UTF-8. From release 19 PyAV keeps them unasked, and refuses to be asked.
-_PYAV_RELEASE = int(av.__version__.split(".")[0])
-_KEEP_RAW_TAGS: dict[str, Any] = {"metadata_errors": "surrogateescape"} if _PYAV_RELEASE < 19 else {}
-
-Opened = tuple[InputContainer, av.AudioStream]
-
-
-@contextmanager
-def open_audio(path: Path) -> Iterator[Opened]:
-    """Open a file's main audio stream, whatever its extension says."""
-    with _open_bytes(path) as file:
-        start = file.read(_SNIFFED_BYTES)
-    if not start:
-        raise UnreadableFileError("the file is empty")
-    try:
-        # The prefix stops FFmpeg from taking a colon in the name for a protocol.
-        container = open_container(f"file:{path}")
-    except av.FFmpegError as error:
-        if start[4:8] == b"ftyp" and b"moov" not in start:
-            raise UnreadableFileError(_NO_INDEX) from error
-        raise UnreadableFileError(f"not an audio file, or damaged at its start ({error.strerror})") from error
-    with container:
-        yield container, _main_stream(container)
-
-
-@contextmanager
-def _open_bytes(path: Path) -> Iterator[BinaryIO]:
-    try:
-        with path.open("rb") as file:
-            yield file
-    except OSError as error:
-        raise InaccessibleFileError.of(error) from error
-
-
-def open_container(source: str | Extract, form: str | None = None) -> InputContainer:
-    # The whitelist stops a playlist in disguise from reaching the network.
-    options = {"protocol_whitelist": "file"}
-    # FFmpeg would decode the cover art to learn its size, which for a large picture takes hundreds of megabytes.
-    return av.open(source, "r", format=form, options={"max_pixels": "1"}, container_options=options, **_KEEP_RAW_TAGS)
-
-
-def _main_stream(container: InputContainer) -> av.AudioStream:
-    stream = container.streams.best("audio")
-    if not isinstance(stream, av.AudioStream) or stream.codec_context is None:
-        raise UnreadableFileError("the file has no audio stream in a known format")
-    if rate_hz := stream.codec_context.sample_rate:
-        _check_format(rate_hz, stream.codec_context.channels)
-    return stream
-
-
-def _check_format(rate_hz: int, channels: int) -> None:
-    if not LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ:
-        limits = f"{LOWEST_RATE_HZ:,} to {HIGHEST_RATE_HZ:,} Hz"
-        raise UnreadableFileError(f"its sample rate of {rate_hz:,} Hz is outside {limits}; the header may be damaged")
-    if channels > MOST_CHANNELS:
-        raise UnreadableFileError(f"it has {channels} channels, and {MOST_CHANNELS} is the most; mix it down")
-
-
-def _check_length(duration_s: float) -> None:
-    if duration_s > LONGEST_FILE_H * 3600:
-        raise UnreadableFileError(f"it lasts more than {LONGEST_FILE_H} hours, which is the limit; split it into parts")
-
-
-def form_of(container: InputContainer) -> str:
-    return container.format.name.split(",")[0]
-
-
-def audio_links(path: Path, *, hurried: bool = False) -> Iterator[tuple[Opened, bool]]:
-    """The file's audio without its tags, as streams to play in turn, each with whether it is the only one.
-
-    Only a chained Ogg has more than one. When `hurried`, a large file is not searched for tags among its frames.
-    """
-    with open_audio(path) as opened, _open_bytes(path) as file:
-        is_too_large = hurried and form_of(opened[0]) != "ogg" and file.seek(0, os.SEEK_END) > _QUICKLY_READ_BYTES
-        extracts = [] if is_too_large else audio_extracts(file, form_of(opened[0]))
-        if not extracts:
-            yield opened, True
-        for extract in extracts:
-            # The last link of a cut-off chain may be too short to open.
-            with suppress(av.FFmpegError), open_container(extract, form_of(opened[0])) as container:
-                yield (container, _main_stream(container)), len(extracts) == 1
-
-
-class _Digest:
-    """Of the coded audio alone, which retagging and remuxing leave as it is."""
-
-    def __init__(self, container: InputContainer, stream: av.AudioStream) -> None:
-        self._digest = hashlib.sha256()
-        if (codec := stream.codec_context).name.startswith(("pcm", "dsd")):
-            # Bare samples do not say how they are to be played.
-            self._digest.update(f"{codec.name} {codec.sample_rate} {codec.channels}".encode())
-        self.add: Callable[[Any], None] = self._add_adts if form_of(container) == "aac" else self._digest.update
-
-    def _add_adts(self, packet: Any) -> None:
-        self._digest.update(bytes(packet)[_ADTS_HEADER_BYTES:])
-
-    def text(self) -> str:
-        return self._digest.hexdigest()[:32]
-
-
-def hash_packets(path: Path) -> str:
-    """The audio's identity. It also refuses a file that is too long, whatever its header claims, without decoding."""
-    digest, duration_s = None, 0.0
-    for (container, stream), _ in audio_links(path):
-        digest, tick_s = digest or _Digest(container, stream), float(stream.time_base or 0)
-        with suppress(av.FFmpegError):
-            for packet in container.demux(stream):
-                digest.add(packet)
-                duration_s += (packet.duration or 0) * tick_s
-                _check_length(duration_s)
-    if digest is None:
-        raise UnreadableFileError(_NOTHING_DECODES)
-    return digest.text()
-
-
-def hash_opening(container: InputContainer, stream: av.AudioStream) -> str:
-    """A digest of the first few seconds, which stands in for the identity until a track is heard."""
-    digest = _Digest(container, stream)
-    with suppress(av.FFmpegError):
-        for packet in islice(container.demux(stream), _OPENING_PACKETS):
-            digest.add(packet)
-    return digest.text()
 
 
 class Decoder:
@@ -195,21 +72,22 @@ class Decoder:
             start_s += block.samples / source_rate
             yield stream.resample_chunk(_downmix(channels, energies))
         if stream is None:
-            raise UnreadableFileError(_NOTHING_DECODES)
+            raise UnreadableFileError(NOTHING_DECODES)
         yield stream.resample_chunk(nothing, last=True)
 
     def _native_blocks(self) -> Iterator[av.AudioFrame]:
         self._damaged_frames, decoded_s, stated_s, form, digest = 0, 0.0, 0.0, "", None
-        for (container, stream), _ in audio_links(self._path):
-            form, stated_s, digest = form_of(container), _stated_s(stream), digest or _Digest(container, stream)
-            for block in _gathered(self._frames(container, stream, digest.add)):
+        for container, stream, packets, mp3 in self._links():
+            form, stated_s, digest = form_of(container), _stated_s(stream), digest or Digest(container, stream)
+            frames = self._frames(packets, stream, digest.add)
+            for block in _gathered(chain(frames, self._in_bulk(mp3, stream, digest.add)) if mp3 else frames):
                 decoded_s += block.samples / block.sample_rate
                 if decoded_s > _SURELY_SHORT_S and not self.audio_hash:
                     self.audio_hash = hash_packets(self._path)
-                _check_length(decoded_s)
+                check_length(decoded_s)
                 yield block
         self.audio_hash = digest.text() if digest else None
-        with _open_bytes(self._path) as file:
+        with open_bytes(self._path) as file:
             if lacks_its_end(file, form):
                 self._warn(_CUT_OFF)
             elif stated_s - decoded_s > _SLACK_S.get(form, math.inf) and (form != "mp3" or counts_its_frames(file)):
@@ -217,12 +95,32 @@ class Decoder:
         if damaged := self._damaged_frames:
             self._warn(f"{damaged} damaged frame{'s were' if damaged > 1 else ' was'} skipped")
 
+    def _links(self) -> Iterator[tuple[InputContainer, av.AudioStream, Iterable[Packet], PlainMp3 | None]]:
+        """As `audio_links`, with the packets. Of a plain MP3 only the first few are read, for the delay they state."""
+        if self._path.suffix.lower() == ".mp3":
+            with open_audio(self._path) as (container, stream), open_bytes(self._path) as file:
+                if (opening := _opening_of_mp3(container, stream)) and (mp3 := read_plain_mp3(file, opening)):
+                    yield container, stream, opening, mp3
+                    return
+        for (container, stream), _ in audio_links(self._path):
+            yield container, stream, container.demux(stream), None
+
+    def _in_bulk(self, mp3: PlainMp3, stream: av.AudioStream, note: Callable[[Any], None]) -> Iterator[av.AudioFrame]:
+        note(mp3.coded)
+        for packet, count, padding in mp3.packets():
+            try:
+                frames = stream.codec_context.decode(packet)
+            except av.FFmpegError:
+                frames = []
+            self._damaged_frames += count - len(frames)
+            yield from shortened(frames[0], padding) if frames and padding else frames
+
     def _frames(
-        self, container: InputContainer, stream: av.AudioStream, note: Callable[[Any], None]
+        self, packets: Iterable[Packet], stream: av.AudioStream, note: Callable[[Any], None]
     ) -> Iterator[av.AudioFrame]:
         decode = stream.codec_context.decode
         try:
-            for packet in container.demux(stream):
+            for packet in packets:
                 note(packet)
                 try:
                     yield from decode(packet)
@@ -246,6 +144,12 @@ class Decoder:
     def _warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+
+def _opening_of_mp3(container: InputContainer, stream: av.AudioStream) -> list[Packet]:
+    with suppress(av.FFmpegError):
+        return list(islice(container.demux(stream), OPENING_FRAMES * (form_of(container) == "mp3")))
+    return []
 
 
 def _stated_s(stream: av.AudioStream) -> float:
@@ -274,7 +178,7 @@ def _gathered(frames: Iterator[av.AudioFrame]) -> Iterator[av.AudioFrame]:
             fifo.write(frame)
         if not full:
             rate, channels = frame.sample_rate, frame.layout.nb_channels
-            _check_format(rate, channels)
+            check_format(rate, channels)
             full = min(_BLOCK_S * rate, _MOST_VALUES_PER_BLOCK // channels)
         if fifo.samples >= full and (block := fifo.read()):
             yield block
@@ -314,4 +218,4 @@ def _downmix(channels: list[Samples], energies: list[float]) -> Samples:
     for channel, is_opposed in zip(channels[1:], opposed[1:], strict=True):
         # Which of two opposed channels is the louder varies from block to block, and a change of sign would click.
         mix = mix + channel if is_opposed == opposed[0] else mix - channel
-    return mix * np.float32(1 / len(channels))
+    return np.multiply(mix, np.float32(1 / len(channels)), out=mix if len(channels) > 1 else None)

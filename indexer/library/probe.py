@@ -101,7 +101,7 @@ class Probe:
 
 def probe_file(request: ProbeRequest) -> Probe:
     # The process that plans and writes needs this module's classes, but not FFmpeg.
-    from indexer.library.decode import LONGEST_FILE_H, form_of, hash_opening, hash_packets, open_audio
+    from indexer.library.streams import LONGEST_FILE_H, form_of, hash_opening, hash_packets, open_audio
     from indexer.library.tags.blocks import read_blocks
 
     try:

@@ -11,7 +11,8 @@ import numpy as np
 
 from indexer.analysis.dsp.spectra import SAMPLE_RATE, Spectra, compute_spectra
 from indexer.analysis.values.channels import Channels, Meter
-from indexer.library.decode import Decoder, hash_packets
+from indexer.library.decode import Decoder
+from indexer.library.streams import hash_packets
 from indexer.library.tape import Tape
 from indexer.plan.jobs import FileJob, Outcome, TrackAnalysis, TrackJob
 from indexer.plan.recipe import Method, Recipe

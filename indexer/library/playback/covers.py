@@ -9,9 +9,9 @@ from pathlib import Path
 import av
 from av.stream import Disposition
 
-from indexer.library.decode import open_container
 from indexer.library.errors import UnreadableFileError, read_small_file
 from indexer.library.scan import current_stamp
+from indexer.library.streams import open_container
 from indexer.library.tags.names import album_folder
 
 LONGEST_SIDE_PX = 400

@@ -10,8 +10,9 @@ import av
 import numpy as np
 from av.container import InputContainer
 
-from indexer.library.decode import Samples, audio_links, without_wild_samples
+from indexer.library.decode import Samples, without_wild_samples
 from indexer.library.errors import UnreadableFileError
+from indexer.library.streams import audio_links
 
 PLAYBACK_RATE = 44100
 # Codecs with overlapping frames or a bit reservoir need a run-up after a seek.

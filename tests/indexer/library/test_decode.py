@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from indexer.demo.files import write_audio
-from indexer.library import decode
-from indexer.library.decode import Decoder, hash_packets
+from indexer.library import streams
+from indexer.library.decode import Decoder
 from indexer.library.errors import UnreadableFileError
+from indexer.library.streams import hash_packets
 from tests.odd_audio import ID3V1, LYRICS3, apev2, edited, id3v2, patched, remux, written
 
 
@@ -52,6 +53,6 @@ def test_opposed_channels_keep_their_sign_when_the_louder_one_changes(tmp_path):
 
 
 def test_decoding_stops_at_the_limit_on_length(tmp_path, monkeypatch):
-    monkeypatch.setattr(decode, "LONGEST_FILE_H", 0.001)
+    monkeypatch.setattr(streams, "LONGEST_FILE_H", 0.001)
     with pytest.raises(UnreadableFileError, match="split it"):
         list(Decoder(written(tmp_path / "a.wav"), 8000))

@@ -8,8 +8,9 @@ from scipy.signal import correlate
 
 from app.web import create_app
 from indexer.demo.files import write_audio
-from indexer.library.decode import LONGEST_FILE_H, Decoder
+from indexer.library.decode import Decoder
 from indexer.library.playback.passages import PLAYBACK_RATE, read_passage
+from indexer.library.streams import LONGEST_FILE_H
 from tests import odd_audio as odd
 from tests.libraries import exported, index, run
 from tests.odd_audio import CLIP_S, ID3V1, LYRICS3, apev2, clip, edited, id3v2, patched, written
