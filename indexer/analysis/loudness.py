@@ -6,6 +6,7 @@ times as much.
 
 import math
 from functools import cache
+from typing import Any
 
 import numba
 import numpy as np
@@ -14,6 +15,9 @@ from numpy.typing import NDArray
 from indexer.analysis.values.channels import Channels
 from indexer.analysis.values.results import Floats
 
+Pairs = NDArray[np.uint64]
+Weights = tuple[Any, ...]
+
 _STEP_S, _STEPS_PER_BLOCK = 0.1, 4
 _OFFSET_DB, _ABSOLUTE_GATE_LUFS, _RELATIVE_GATE_LU = -0.691, -70.0, -10.0
 _BEHIND = ("BL", "BC", "BR", "SL", "SR", "TBL", "TBC", "TBR", "SDL", "SDR")
@@ -21,8 +25,12 @@ _WEIGHTS = {"LFE": 0.0, "LFE2": 0.0} | dict.fromkeys(_BEHIND, 1.41)
 # The standard lists its two filters at 48 kHz. These analogue forms give them there, and serve every other rate.
 _SHELF_HZ, _SHELF_Q, _SHELF_DB = 1681.97445, 0.70717524, 3.99984385
 _HIGH_PASS_HZ, _HIGH_PASS_Q = 38.135471, 0.50032704
+# The filters forget within this time, so each step can be filtered by itself, and all of them side by side.
+_RUN_UP_S = 0.04
 # In silence a filter would decay into subnormal numbers, which are very slow.
-_BIAS = 1e-20
+_HISS = np.float32(1e-10)
+# Steps fill whole vector registers, and this many pairs of samples from each stay in the cache.
+_LANES, _PAIRS = 16, 64
 
 
 class LoudnessMeter:
@@ -32,23 +40,22 @@ class LoudnessMeter:
         self._format: tuple[int, tuple[str, ...]] | None = None
 
     def feed(self, block: Channels) -> None:
+        step, run_up = (2 * round(seconds * block.rate_hz / 2) for seconds in (_STEP_S, _RUN_UP_S))
         if self._format != (block.rate_hz, block.names):
-            self._format = (block.rate_hz, block.names)
-            self._states, self._filled, self._begun = np.zeros(((len(block.names) + 1) // 2, 8)), 0, 0.0
-        step, count = round(_STEP_S * block.rate_hz), self._filled + len(block.samples[0])
-        sums = np.zeros(count // step + 1)
-        sums[0] = self._begun
-        # Each sample waits for the one before it, so two channels side by side take little longer than one.
-        for first, state in zip(range(0, len(block.names), 2), self._states, strict=True):
-            pair = (first, min(first + 1, len(block.names) - 1))
-            weights = [
-                _WEIGHTS.get(block.names[first], 1.0),
-                _WEIGHTS.get(block.names[pair[1]], 1.0) * (pair[1] > first),
-            ]
-            left, right = (_read_only(block.samples[channel]) for channel in pair)
-            sums += _weighted_squares(left, right, _k_filter(block.rate_hz), state, step, self._filled) @ weights
-        self._powers += (sums[:-1] / step).tolist()
-        self._filled, self._begun = count % step, sums[-1]
+            self._format, self._pending = (block.rate_hz, block.names), np.zeros((len(block.names), run_up), np.float32)
+        length = self._pending.shape[1] + len(block.samples[0])
+        signal = np.empty((len(block.names), length + length % 2), np.float32)
+        for row, old, new in zip(signal, self._pending, block.samples, strict=True):
+            np.concatenate([old, new], out=row[:length])
+        steps = (length - run_up) // step
+        starts = np.add.outer(np.arange(len(signal)) * signal.shape[1], np.arange(steps) * step).ravel()
+        lanes = np.append(starts // 2, np.zeros(-len(starts) % _LANES, int))
+        # Rows that lie a power of two apart would compete for the same places in the cache.
+        pairs, folded = signal.view(np.uint64).ravel(), np.empty((_PAIRS, len(lanes) + 8), np.uint64)
+        sums = _weighted_squares(pairs, lanes, run_up // 2, step // 2, _k_filter(block.rate_hz), folded)
+        weights = np.array([_WEIGHTS.get(name, 1.0) for name in block.names])
+        self._powers += (weights @ sums[: len(starts)].reshape(len(weights), steps) / step).tolist()
+        self._pending = signal[:, steps * step : length]
 
     def result(self) -> float | None:
         """In LUFS. None for silence, and for a sound shorter than one block."""
@@ -61,50 +68,57 @@ class LoudnessMeter:
         return _OFFSET_DB + 10 * math.log10(audible[audible > audible.mean() * 10 ** (_RELATIVE_GATE_LU / 10)].mean())
 
 
-def _read_only(samples: Floats) -> Floats:
-    """One type of array, so that the loop is compiled once."""
-    view = np.ascontiguousarray(samples, np.float32).view()
-    view.flags.writeable = False
-    return view
-
-
 @cache
-def _k_filter(rate_hz: int) -> tuple[float, ...]:
-    """The shelf's three weights of inputs and two of outputs, then the high-pass filter's two of outputs."""
+def _k_filter(rate_hz: int) -> Weights:
+    """Three weights for each of the two sections, then those of the shelf's high, middle and low outputs."""
 
-    def poles(hertz: float, q: float) -> tuple[float, float, float, float]:
+    def section(hertz: float, q: float) -> tuple[float, float, float]:
         k = math.tan(math.pi * min(hertz / rate_hz, 0.49))
-        scale = 1 + k / q + k * k
-        return k, scale, 2 * (k * k - 1) / scale, (1 - k / q + k * k) / scale
+        return k, 1 / q + k, 1 / (1 + k / q + k * k)
 
-    k, scale, *feedback = poles(_SHELF_HZ, _SHELF_Q)
+    shelf, high_pass = section(_SHELF_HZ, _SHELF_Q), section(_HIGH_PASS_HZ, _HIGH_PASS_Q)
     gain = 10 ** (_SHELF_DB / 20)
-    slope = gain**0.49966677 * k / _SHELF_Q
-    forward = ((gain + slope + k * k) / scale, 2 * (k * k - gain) / scale, (gain - slope + k * k) / scale)
-    return *forward, *feedback, *poles(_HIGH_PASS_HZ, _HIGH_PASS_Q)[2:]
+    # The standard's high-pass filter has a slight gain of its own.
+    outputs = np.array([gain, gain**0.49966677 / _SHELF_Q, 1]) / high_pass[2]
+    return tuple(map(np.float32, (*shelf, *high_pass, *outputs)))
 
 
-@numba.njit(cache=True, fastmath={"contract"})
+@numba.njit(cache=True, fastmath=True)
 def _weighted_squares(
-    left: Floats, right: Floats, weights: tuple[float, ...], state: NDArray[np.float64], step: int, filled: int
-) -> NDArray[np.float64]:
-    """(steps, 2): the sums of the filtered samples' squares. The first step has `filled` samples already."""
-    b0, b1, b2, a1, a2, c1, c2 = weights
-    u1, u2, v1, v2, p1, p2, q1, q2 = state
-    sums = np.zeros(((filled + len(left)) // step + 1, 2))
-    for number in range(len(sums)):
-        first, stop = max(0, number * step - filled), (number + 1) * step - filled
-        ones, others, total, other_total = left[first:stop], right[first:stop], 0.0, 0.0
-        for at in range(len(ones)):
-            # In direct form II: u and v are the left channel's two filters, and p and q the right's.
-            u, p = _BIAS + ones[at] - a2 * u2 - a1 * u1, _BIAS + others[at] - a2 * p2 - a1 * p1
-            v, q = b2 * u2 + b1 * u1 + b0 * u - c2 * v2 - c1 * v1, b2 * p2 + b1 * p1 + b0 * p - c2 * q2 - c1 * q1
-            one, other = v2 - 2 * v1 + v, q2 - 2 * q1 + q
-            u1, u2, v1, v2, p1, p2, q1, q2 = u, u1, v, v1, p, p1, q, q1
-            total += one * one
-            other_total += other * other
-        sums[number, 0], sums[number, 1] = total, other_total
-    # Assigning to a slice would take seconds to compile.
-    for place, value in enumerate((u1, u2, v1, v2, p1, p2, q1, q2)):
-        state[place] = value
+    pairs: Pairs, starts: NDArray[np.int64], run_up: int, step: int, weights: Weights, folded: Pairs
+) -> Floats:
+    """The sum of the filtered samples' squares after each start's run-up. Samples are moved and counted in pairs."""
+    samples, sums = folded.view(np.float32), np.zeros(len(starts), np.float32)
+    a, b, c, d = sums.copy(), sums.copy(), sums.copy(), sums.copy()
+    for first in range(0, run_up + step, len(folded)):
+        count = min(len(folded), run_up + step - first)
+        for lane in range(len(starts)):
+            start = np.uint64(starts[lane] + first)
+            for row in range(np.uint64(count)):
+                folded[row, lane] = pairs[start + row]
+        for row in range(count):
+            counts = np.float32(first + row >= run_up)
+            for lane in range(len(starts)):
+                one, state = _filtered(samples[row, 2 * lane] + _HISS, (a[lane], b[lane], c[lane], d[lane]), weights)
+                two, state = _filtered(samples[row, 2 * lane + 1] - _HISS, state, weights)
+                a[lane], b[lane], c[lane], d[lane] = state
+                sums[lane] += counts * (one * one + two * two)
     return sums
+
+
+@numba.njit(inline="always")
+def _filtered(sample: Any, state: Weights, weights: Weights) -> tuple[Any, Weights]:
+    high, middle, low, a, b = _section(sample, state[0], state[1], weights[:3])
+    shelved = weights[6] * high + weights[7] * middle + weights[8] * low
+    high, _, _, c, d = _section(shelved, state[2], state[3], weights[3:6])
+    return high, (a, b, c, d)
+
+
+@numba.njit(inline="always")
+def _section(sample: Any, first: Any, second: Any, weights: Weights) -> Weights:
+    """A state-variable filter: its three outputs and its two new states. Unlike a biquad, single floats suit it."""
+    k, damping, scale = weights
+    high = (sample - damping * first - second) * scale
+    middle = first + k * high
+    low = second + k * middle
+    return high, middle, low, middle + k * high, low + k * middle

@@ -3,6 +3,7 @@ from pathlib import Path
 import av
 import numpy as np
 import pytest
+from scipy.signal import sosfilt
 
 from app.search import search
 from indexer.analysis.loudness import LoudnessMeter
@@ -55,6 +56,15 @@ def test_rear_channels_count_for_more_and_the_subwoofer_for_nothing():
 def test_rate_phase_and_block_size_do_not_matter(rate):
     left = tone((-23, 3), rate=rate)
     assert measured([left, -left], rate=rate, block=997) == pytest.approx(-23, abs=0.25)
+
+
+def test_steps_filtered_side_by_side_agree_with_the_standards_two_biquads():
+    rumble = np.sin(2 * np.pi * 25 * np.arange(96000) / 48000)
+    samples = (0.3 + 0.5 * rumble + np.random.default_rng(0).normal(0, 0.02, 96000)).astype(np.float32)
+    shelf = [1.53512485958697, -2.69169618940638, 1.19839281085285, 1, -1.69065929318241, 0.73248077421585]
+    steps = np.square(sosfilt([shelf, [1, -2, 1, 1, -1.99004745483398, 0.99007225036621]], samples)).reshape(20, -1)
+    plain = -0.691 + 10 * np.log10(np.convolve(steps.mean(axis=1), np.ones(4) / 4, "valid").mean())
+    assert measured([samples], ("FC",)) == pytest.approx(plain, abs=0.002)
 
 
 def test_silence_and_a_blip_have_no_loudness():
