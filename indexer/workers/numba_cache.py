@@ -14,7 +14,6 @@ import threading
 import zlib
 from contextlib import suppress
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -31,8 +30,17 @@ def guard_numba() -> None:
 
 
 def cache_folder() -> Path:
-    import_module(_CacheImport.MODULE)
-    return _take_charge()
+    """A sound cache of this installation's own."""
+    return _folder_and_lock()[0]
+
+
+@cache
+def _folder_and_lock() -> tuple[Path, Any]:
+    from filelock import FileLock
+
+    root = _writable_root()
+    with (lock := FileLock(root / "lock")):
+        return _sound_cache(root), lock
 
 
 class _CacheImport:
@@ -46,15 +54,11 @@ class _CacheImport:
 
 
 @cache
-def _take_charge() -> Path:
-    """Point numba at a sound cache of this installation's own, and hold the lock whenever it uses it."""
-    from filelock import FileLock
+def _take_charge() -> None:
+    """Point numba at the cache, and hold the lock whenever it uses it."""
     from numba.core import config, event
 
-    root = _writable_root()
-    lock = FileLock(root / "lock")
-    with lock:
-        folder = _sound_cache(root)
+    folder, lock = _folder_and_lock()
 
     class Guard(threading.local, event.Listener):
         depth = 0
@@ -78,7 +82,6 @@ def _take_charge() -> Path:
     os.environ["NUMBA_CACHE_DIR"] = str(folder)
     config.reload_config()
     event.register("numba:compiler_lock", Guard())
-    return folder
 
 
 def _writable_root() -> Path:

@@ -1,6 +1,8 @@
 """Compiling the stages' loops on a synthetic song, so that no file's time limit has to cover that."""
 
+import os
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from indexer.plan.recipe import Recipe
@@ -29,8 +31,14 @@ def rehearse(recipe: Recipe) -> None:
 
 
 def _compiled_for(recipe: Recipe) -> str:
-    """All that decides whether numba finds the code: one cache may serve machines with different processors."""
-    from numba.core.registry import cpu_target
+    """All that decides whether numba finds the code: one cache may serve machines with different processors.
 
+    Asking numba itself would take half a second.
+    """
+    from llvmlite import binding
+
+    processor = [binding.get_host_cpu_name(), os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")]
+    with suppress(RuntimeError):
+        processor.append(binding.get_host_cpu_features().flatten())
     sources = max(path.stat().st_mtime_ns for path in (Path(__file__).parents[1] / "analysis").rglob("*.py"))
-    return f"{recipe.signatures} {sources} {cpu_target.target_context.codegen().magic_tuple()}"
+    return f"{recipe.signatures} {sources} {processor}"
