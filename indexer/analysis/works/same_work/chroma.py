@@ -35,7 +35,9 @@ def sums_until(frames: Floats, places: Times) -> NDArray[np.float64]:
     """The sum of the frames before each fractional place."""
     places = np.clip(places, 0, len(frames))
     whole = np.minimum(places.astype(int), len(frames) - 1)
-    return np.cumsum(frames, axis=0, dtype=np.float64)[whole] - (1 + whole - places)[..., None] * frames[whole]
+    sums = frames.cumsum(axis=0, dtype=np.float64).take(whole, axis=0)
+    sums -= (1 + whole - places)[..., None] * frames.take(whole, axis=0)
+    return sums
 
 
 def averaged(frames: Floats, width: float, hop: float = 1.0) -> Floats:

@@ -15,6 +15,8 @@ CHANCE, BEND = 0.4, 0.2
 def trace(piece: Floats, other: Floats, jump: float) -> tuple[float, NDArray[np.int64]]:
     """The best total, and for each frame of `piece` its counterpart in `other`, or -1. Each stretch costs `jump`."""
     blocks = chunks(len(piece), max(64, _MOST_CELLS // len(other)))
+    if len(blocks) == 1:
+        return _trace(piece @ other.T, np.float32(jump))
     totals, paths = zip(*(_trace(piece[rows] @ other.T, np.float32(jump)) for rows in blocks), strict=True)
     return float(sum(totals)), np.concatenate(paths)
 
