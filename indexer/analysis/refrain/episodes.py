@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 from indexer.analysis.refrain.events import NO_EVENT, Events
 
 Integers = NDArray[np.int64]
+Tables = tuple[Integers, Integers, Integers]
+"""`_following`, `_preceding` and `_present`."""
 _SYMBOLS = 12
 
 
@@ -41,9 +43,9 @@ def mine_episodes(events: Events, *, window: int, least: int, most: int, budget:
     A search may examine `budget` occurrences. One that needs more starts again with a window a quarter narrower, so
     the answer is always complete for the window that it reports.
     """
-    following = _following(events)
+    tables = _following(events), _preceding(events), _present(events, window)
     while True:
-        symbols, frequencies, complete = _search(events, following, window, least, most, budget)
+        symbols, frequencies, complete = _search(tables, window, least, most, budget)
         if complete or window == 1:
             return ClosedEpisodes(symbols, frequencies)
         window = window * 3 // 4
@@ -70,34 +72,54 @@ def _following(events: Events) -> Integers:
     return np.ascontiguousarray(np.minimum.accumulate(places[::-1], axis=0)[::-1])
 
 
+def _preceding(events: Events) -> Integers:
+    """[slot, symbol]: where the symbol last occurred before that slot, or -1."""
+    return len(events) - 1 - _following(events[::-1])[-2::-1]
+
+
+def _present(events: Events, window: int) -> Integers:
+    """[slot, length]: a bit for each symbol in the stretch of that length from that slot."""
+    bits = np.pad(np.where(events == NO_EVENT, 0, 1 << np.maximum(events, 0).astype(np.int64)), (0, window))
+    present = np.zeros((len(events), window + 1), np.int64)
+    for length in range(window):
+        present[:, length + 1] = present[:, length] | bits[length : length + len(events)]
+    return present
+
+
 @numba.njit(cache=True)
-def _search(
-    events: Events, following: Integers, window: int, least: int, most: int, budget: int
-) -> tuple[Events, Integers, bool]:
+def _search(tables: Tables, window: int, least: int, most: int, budget: int) -> tuple[Events, Integers, bool]:
+    following, slots = tables[0], len(tables[2])
     # Level d of these stacks describes episode[:d]; the empty episode "occurs" just before every slot.
-    occurrences = np.zeros((window + 2, len(events), 2), np.int64)
+    occurrences = np.zeros((window + 2, slots, 2), np.int64)
     counts, frequencies = np.zeros(window + 2, np.int64), np.zeros(window + 2, np.int64)
     absorbed = np.zeros(window + 2, np.bool_)
+    # A bit for each symbol that made this episode or a shorter one too rare. It would do so to any longer one.
+    hopeless = np.zeros(window + 2, np.int64)
     episode = np.full(window + 1, NO_EVENT, np.int8)
     scratch = np.zeros((2, window + 1), np.int64)
-    for slot in range(len(events)):
+    for slot in range(slots):
         occurrences[0, slot, 0], occurrences[0, slot, 1] = slot, slot - 1
-    counts[0] = len(events)
+    counts[0] = slots
     found, found_frequencies = np.empty((256, window), np.int8), np.empty(256, np.int64)
     depth = total = 0
     while depth >= 0 and budget >= 0:
         episode[depth] += 1
         if episode[depth] < _SYMBOLS:
             budget -= counts[depth]
+            if hopeless[depth] >> episode[depth] & 1:
+                continue
             count, frequency = _extend(occurrences, depth, counts[depth], following, episode[depth], window)
-            if frequency >= least:
+            if frequency < least:
+                hopeless[depth] |= 1 << episode[depth]
+            else:
                 absorbed[depth] |= frequency == frequencies[depth]
+                hopeless[depth + 1] = hopeless[depth]
                 depth += 1
                 counts[depth], frequencies[depth], absorbed[depth] = count, frequency, False
             continue
         episode[depth] = NO_EVENT
         wanted = depth > 0 and not absorbed[depth] and frequencies[depth] <= most
-        if wanted and not _has_room(events, episode[:depth], occurrences[depth, : counts[depth]], window, scratch):
+        if wanted and not _has_room(tables, episode[:depth], occurrences[depth, : counts[depth]], window, scratch):
             if total == len(found):
                 found = np.concatenate((found, found))
                 found_frequencies = np.concatenate((found_frequencies, found_frequencies))
@@ -128,34 +150,29 @@ def _extend(
 
 
 @numba.njit(cache=True)
-def _has_room(events: Events, episode: Events, occurrences: Integers, window: int, scratch: Integers) -> bool:
+def _has_room(tables: Tables, episode: Events, occurrences: Integers, window: int, scratch: Integers) -> bool:
     """Whether one symbol fits before the same place of the episode in every window that holds it."""
-    length = len(episode)
+    following, preceding, present = tables
     candidates, earliest = scratch[0], scratch[1]
-    candidates[:length] = -1
-    uncounted = 0
+    candidates[: len(episode)] = -1
+    # The first and the last place that still have candidates.
+    low, high, uncounted = 0, len(episode) - 1, 0
     for index in range(len(occurrences)):
         first, last = occurrences[index, 0], occurrences[index, 1]
-        for start in range(max(last - window + 1, uncounted), min(first, len(events) - window) + 1):
-            slot = start
-            for place in range(length):
-                earliest[place] = slot
-                while events[slot] != episode[place]:
-                    slot += 1
-                slot += 1
-            slot, remaining = start + window, 0
-            for place in range(length - 1, -1, -1):
-                slot -= 1
-                while events[slot] != episode[place]:
-                    slot -= 1
-                if candidates[place]:
-                    between = 0
-                    for gap in range(earliest[place], slot):
-                        if events[gap] != NO_EVENT:
-                            between |= 1 << events[gap]
-                    candidates[place] &= between
-                    remaining |= candidates[place]
-            if not remaining:
+        for start in range(max(last - window + 1, uncounted), min(first, len(present) - window) + 1):
+            earliest[0] = start
+            for place in range(high):
+                earliest[place + 1] = following[np.uint64(earliest[place]), np.uint8(episode[place])] + 1
+            slot = start + window
+            for place in range(len(episode) - 1, low - 1, -1):
+                slot = preceding[np.uint64(slot), np.uint8(episode[place])]
+                if place <= high:
+                    candidates[place] &= present[np.uint64(earliest[place]), np.uint64(slot - earliest[place])]
+            while low <= high and not candidates[low]:
+                low += 1
+            if low > high:
                 return False
+            while not candidates[high]:
+                high -= 1
         uncounted = first + 1
     return True
