@@ -12,7 +12,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from indexer import trained
-from indexer.analysis.dsp.framing import chunks, widened
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.dsp.half_floats import widened
+from indexer.analysis.dsp.layers import convolved, dense
 from indexer.analysis.dsp.pitch import BINS_PER_NOTE, PITCH_RATE_HZ
 from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.values.results import Floats, Times
@@ -77,8 +79,7 @@ def forward(mel: Floats, pitch: Floats, weights: Weights) -> Floats:
     """(steps, features). The twin of `training.sounds.network`."""
 
     def layer(name: str, values: Floats) -> Floats:
-        sums = values.reshape(-1, len(weights[name])) @ weights[name]
-        sums += weights[f"{name}_bias"]
+        sums = dense(values.reshape(-1, len(weights[name])), weights[name], weights[f"{name}_bias"])
         return np.maximum(sums, 0, out=sums)
 
     frames = len(pitch)
@@ -90,8 +91,8 @@ def forward(mel: Floats, pitch: Floats, weights: Weights) -> Floats:
     state = layer("entry", np.hstack([np.maximum(timbre[:, 0], timbre[:, 1]), notes.reshape(frames, -1), levels]))
     state = layer("pairs", state)
     for number, gap in enumerate(DILATIONS):
-        padded = np.pad(state, ((gap, gap), (0, 0)))
-        state += layer(f"time{number}", np.hstack([padded[: -2 * gap], state, padded[2 * gap :]]))
+        taps = weights[f"time{number}"].reshape(3, state.shape[1], -1)
+        state += np.maximum(convolved(state, taps, weights[f"time{number}_bias"], gap), 0)
     return layer("exit", state)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.dsp.framing import widened
+from indexer.analysis.dsp.half_floats import widened
 from indexer.analysis.dsp.pitch import BINS_PER_NOTE, PITCH_RATE_HZ
 from indexer.analysis.dsp.spectra import FLOOR_DB, MEL_BANDS
 from indexer.analysis.hearing import (

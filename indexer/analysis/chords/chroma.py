@@ -58,6 +58,12 @@ def peakiness(pitch: PitchSpectrum) -> Floats:
 
 def is_pitched(spectra: Spectra) -> bool:
     """Whether a fair part of the track has notes in it, and not only silence, noise, speech or a blip."""
+    if "is_pitched" not in spectra.verdicts:
+        spectra.verdicts["is_pitched"] = _is_pitched(spectra)
+    return spectra.verdicts["is_pitched"]
+
+
+def _is_pitched(spectra: Spectra) -> bool:
     if not sounding_frames(spectra).any() or not is_music(spectra):
         return False
     windows = peakiness(spectra.pitch)

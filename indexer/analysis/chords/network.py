@@ -8,6 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from indexer import trained
 from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.dsp.layers import convolved, dense
 from indexer.analysis.dsp.pitch import BINS_PER_NOTE, NOTES, PITCH_RATE_HZ
 from indexer.analysis.values.harmony import QUALITIES
 from indexer.analysis.values.results import Floats
@@ -67,14 +68,13 @@ def _weights() -> dict[str, Floats]:
     for name in ("intervals", "rivals"):
         _, inputs, outputs = weights[name].shape
         weights[name] = weights[name][ROTATIONS].transpose(1, 2, 0, 3).reshape(12 * inputs, 12 * outputs)
+        weights[f"{name}_bias"] = np.tile(weights[f"{name}_bias"], 12)
     return weights
 
 
 def _layer(name: str, values: Floats) -> Floats:
     matrix, bias = _weights()[name], _weights()[f"{name}_bias"]
-    outputs = (values.reshape(-1, len(matrix)) @ matrix).reshape(len(values), 12, -1)
-    outputs += bias
-    return outputs
+    return dense(values.reshape(-1, len(matrix)), matrix, bias).reshape(len(values), 12, -1)
 
 
 def _along_time(name: str, values: Floats, dilations: tuple[int, ...]) -> Floats:
@@ -82,11 +82,8 @@ def _along_time(name: str, values: Floats, dilations: tuple[int, ...]) -> Floats
     # NumPy's maximum is faster against an array than against a number.
     zeros = np.zeros_like(rows)
     for index, gap in enumerate(dilations):
-        earlier, now, later = np.split(_weights()[f"{name}{index}"], 3)
-        sums = rows @ now
-        sums[12 * gap :] += rows[: -12 * gap] @ earlier
-        sums[: -12 * gap] += rows[12 * gap :] @ later
-        sums += _weights()[f"{name}{index}_bias"]
+        taps = _weights()[f"{name}{index}"].reshape(3, rows.shape[1], -1)
+        sums = convolved(rows, taps, _weights()[f"{name}{index}_bias"], 12 * gap)
         rows += np.maximum(sums, zeros, out=sums)
     return rows.reshape(values.shape)
 

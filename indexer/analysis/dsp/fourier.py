@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from indexer.analysis.values.results import Floats
 
+Complex = tuple[float, float]
+
 # More frames at once would leave the cache.
 _MOST_FRAMES, _MOST_SAMPLES = 128, 2**18
 _TINY = np.float32(1e-20)
@@ -49,7 +51,7 @@ def _transform(
     cosines: Floats,
     sines: Floats,
 ) -> Floats:
-    """A radix-2 FFT of half the size, with the even samples as its real parts and the odd as its imaginary parts."""
+    """A radix-4 FFT of half the size, with the even samples as its real parts and the odd as its imaginary parts."""
     half = len(order)
     power = np.empty((bins, frames), np.float32)
     # Rows that lie a power of two apart would compete for the same places in the cache.
@@ -69,12 +71,15 @@ def _transform(
             for lane in range(lanes):
                 real[place, lane] = even * folded[row, lane + later]
                 imaginary[place, lane] = odd * folded[row + np.uint64(1), lane + later]
-        for pair in range(1, half, 2):
-            # Each transform is finished as soon as its two halves are, while they are still in the cache.
+        span = 1
+        for pair in range(3, half, 4):
+            # Each transform is finished as soon as its four quarters are, while they are still in the cache.
             span = 1
-            while pair & span:
-                _join(real, imaginary, pair + 1 - 2 * span, span, lanes, cosines, sines)
-                span *= 2
+            while ~pair & 3 * span == 0:
+                _join_four(real, imaginary, pair + 1 - 4 * span, span, lanes, cosines, sines)
+                span *= 4
+        if span < half:
+            _join_halves(real, imaginary, lanes, cosines, sines)
         for index in range(bins):
             up, down, offset = np.uint64(index % half), np.uint64((half - index) % half), np.uint64(first)
             cosine, sine = cosines[index], sines[index]
@@ -86,18 +91,36 @@ def _transform(
     return power
 
 
-@numba.njit(cache=True, fastmath={"contract"}, inline="always")
-def _join(
+@numba.njit(inline="always")
+def _join_four(
     real: Floats, imaginary: Floats, start: int, span: int, lanes: np.uint64, cosines: Floats, sines: Floats
 ) -> None:
-    stride = len(real) // span
+    stride, gap = len(real) // span, np.uint64(span)
     for step in range(span):
-        cosine, sine = cosines[np.uint64(step * stride)], sines[np.uint64(step * stride)]
-        low, high = np.uint64(start + step), np.uint64(start + step + span)
-        for lane in range(lanes):
-            a, b, c, d = real[low, lane], imaginary[low, lane], real[high, lane], imaginary[high, lane]
-            x, y = cosine * c - sine * d, cosine * d + sine * c
-            real[low, lane], imaginary[low, lane], real[high, lane], imaginary[high, lane] = a + x, b + y, a - x, b - y
+        inner, outer, i = np.uint64(step * stride), np.uint64(step * stride // 2), np.uint64(start + step)
+        j, k, m = i + gap, i + gap + gap, i + gap + gap + gap
+        first, second = (cosines[inner], sines[inner]), (cosines[outer], sines[outer])
+        third = (sines[outer], -cosines[outer])
+        for n in range(lanes):
+            a, b = _butterfly((real[i, n], imaginary[i, n]), (real[j, n], imaginary[j, n]), first)
+            c, d = _butterfly((real[k, n], imaginary[k, n]), (real[m, n], imaginary[m, n]), first)
+            (real[i, n], imaginary[i, n]), (real[k, n], imaginary[k, n]) = _butterfly(a, c, second)
+            (real[j, n], imaginary[j, n]), (real[m, n], imaginary[m, n]) = _butterfly(b, d, third)
+
+
+@numba.njit(inline="always")
+def _join_halves(real: Floats, imaginary: Floats, lanes: np.uint64, cosines: Floats, sines: Floats) -> None:
+    for step in range(len(real) // 2):
+        i, j, turn = np.uint64(step), np.uint64(step + len(real) // 2), (cosines[2 * step], sines[2 * step])
+        for n in range(lanes):
+            joined = _butterfly((real[i, n], imaginary[i, n]), (real[j, n], imaginary[j, n]), turn)
+            (real[i, n], imaginary[i, n]), (real[j, n], imaginary[j, n]) = joined
+
+
+@numba.njit(inline="always")
+def _butterfly(low: Complex, high: Complex, turn: Complex) -> tuple[Complex, Complex]:
+    x, y = turn[0] * high[0] - turn[1] * high[1], turn[0] * high[1] + turn[1] * high[0]
+    return (low[0] + x, low[1] + y), (low[0] - x, low[1] - y)
 
 
 class FilterBank:
@@ -162,3 +185,19 @@ def spectral_shape(power: Floats, hertz: Floats, previous: Floats) -> Floats:
         shape[3, frame] = max(squares[frame + 1] + squares[frame] - 2 * products[frame], 0)
         shape[4, frame] = products[frame] / (np.sqrt(squares[frame + 1] * squares[frame]) + _TINY)
     return shape
+
+
+@numba.njit(cache=True, fastmath={"nnan", "nsz"})
+def greys(levels: Floats, scale: np.float32) -> tuple[NDArray[np.uint8], NDArray[np.int16]]:
+    """(frames, rows): `scale` times the levels, moved so that each frame's peak is 255; and those peaks, rounded."""
+    rows, frames = levels.shape
+    peaks, upright = np.full(frames, -np.inf, np.float32), np.empty((rows, frames), np.uint8)
+    for row in range(rows):
+        for frame in range(frames):
+            peaks[frame] = max(peaks[frame], scale * levels[row, frame])
+    peaks = np.rint(peaks)
+    for row in range(rows):
+        for frame in range(frames):
+            grey = scale * levels[row, frame] + (np.float32(255.5) - peaks[frame])
+            upright[row, frame] = min(max(np.int32(grey), np.int32(0)), np.int32(255))
+    return upright.T, peaks.astype(np.int16)

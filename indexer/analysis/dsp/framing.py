@@ -3,10 +3,7 @@
 The process that plans and writes imports this module too, so SciPy and numba are imported only on use.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from indexer.analysis.values.results import Floats
 
@@ -51,13 +48,3 @@ class StreamingStft:
 def chunks(length: int, size: int = 8192) -> list[slice]:
     """Slices that cover `range(length)`, for work whose temporaries should not grow with the track."""
     return [slice(start, min(start + size, length)) for start in range(0, length, size)]
-
-
-def widened(halves: NDArray[Any]) -> Floats:
-    """Finite half floats as single ones. Moving their bits is several times as fast as NumPy's own conversion."""
-    if halves.dtype != np.float16:
-        return halves.astype(np.float32, copy=False)
-    bits = halves.view(np.int16).astype(np.int32)
-    bits <<= 13
-    bits &= ~0x70000000
-    return bits.view(np.float32) * np.float32(2.0**112)

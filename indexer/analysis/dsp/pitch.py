@@ -1,13 +1,18 @@
 """The long-window spectrum on a pitch axis, and the tuning that it is corrected by."""
 
+import math
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from indexer.analysis.dsp.framing import StreamingStft, chunks
 from indexer.analysis.dsp.rows import Rows
 from indexer.analysis.values.results import Floats, Times
+
+if TYPE_CHECKING:
+    from indexer.analysis.dsp.fourier import FilterBank
 
 PITCH_SAMPLE_RATE = 11025
 PITCH_WINDOW, PITCH_HOP = 4096, 1024
@@ -42,9 +47,13 @@ class PitchSpectrum:
 
 def fold_octaves(notes: Floats, *, lowest_note: int = LOWEST_NOTE, highest_note: int = 127) -> Floats:
     """Sum (frames, NOTES) values between two MIDI notes, inclusive, into (frames, 12) chroma that starts at C."""
+    return notes @ _fold(lowest_note, highest_note)
+
+
+@cache
+def _fold(lowest_note: int, highest_note: int) -> Floats:
     numbers = LOWEST_NOTE + np.arange(NOTES)[:, None]
-    fold = (numbers % 12 == np.arange(12)) & (numbers >= lowest_note) & (numbers <= highest_note)
-    return notes @ fold.astype(np.float32)
+    return ((numbers % 12 == np.arange(12)) & (numbers >= lowest_note) & (numbers <= highest_note)).astype(np.float32)
 
 
 @cache
@@ -62,6 +71,15 @@ def pitch_filters(window: int = PITCH_WINDOW, sample_rate: int = PITCH_SAMPLE_RA
     return octaves
 
 
+@cache
+def _filter_bank() -> "FilterBank":
+    from indexer.analysis.dsp.fourier import FilterBank
+
+    stop = pitch_filters()[-1][0].stop
+    octaves = [np.pad(weights, ((bins.start, stop - bins.stop), (0, 0))) for bins, weights in pitch_filters()]
+    return FilterBank(np.hstack(octaves))
+
+
 class PitchAnalyser:
     """Builds a PitchSpectrum from mono blocks at PITCH_SAMPLE_RATE."""
 
@@ -70,15 +88,15 @@ class PitchAnalyser:
         self._rows = Rows(NOTES * BINS_PER_NOTE, np.float32)
 
     def feed(self, samples: Floats, *, last: bool = False) -> None:
-        power = self._stft.powers(samples, pitch_filters()[-1][0].stop, last=last).T
-        self._rows.append(np.sqrt(np.hstack([power[:, bins] @ weights for bins, weights in pitch_filters()])))
+        power = self._stft.powers(samples, pitch_filters()[-1][0].stop, last=last)
+        if power.size:
+            self._rows.append(np.sqrt(_filter_bank().apply(power)).T)
 
     def finish(self, level_dbfs: float) -> PitchSpectrum:
         amplitude = self._rows.array()
         tuning_cents = _estimate_tuning_cents(amplitude)
-        retune = _retuning_matrix(tuning_cents) * np.float32(10 ** (-level_dbfs / 20))
-        for rows in chunks(len(amplitude)):
-            amplitude[rows] = amplitude[rows] @ retune
+        for rows in chunks(len(amplitude), 256):
+            amplitude[rows] = _moved(amplitude[rows], tuning_cents / 100 * BINS_PER_NOTE, 10 ** (-level_dbfs / 20))
         return PitchSpectrum(amplitude, tuning_cents)
 
 
@@ -91,7 +109,9 @@ def _estimate_tuning_cents(amplitude: Floats) -> float:
     return float(100 * np.angle(ripple[first:] @ np.exp(2j * np.pi * turns)) / (2 * np.pi))
 
 
-def _retuning_matrix(tuning_cents: float) -> Floats:
-    bins = np.arange(NOTES * BINS_PER_NOTE)
-    sources = bins + tuning_cents / 100 * BINS_PER_NOTE
-    return np.maximum(0, 1 - np.abs(bins[:, None] - sources)).astype(np.float32)
+def _moved(amplitude: Floats, bins: float, gain: float) -> Floats:
+    """Each bin takes the value that lies `bins` above it, at most two either way, by linear interpolation."""
+    padded = np.zeros((len(amplitude), amplitude.shape[1] + 4), np.float32)
+    padded[:, 2:-2] = amplitude
+    lower, upper = (padded[:, math.floor(bins) + start :][:, : amplitude.shape[1]] for start in (2, 3))
+    return np.asarray(lower * (gain * (1 - bins % 1)) + upper * (gain * (bins % 1)), np.float32)

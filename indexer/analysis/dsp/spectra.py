@@ -13,8 +13,9 @@ import soxr
 from numpy.typing import NDArray
 
 from indexer import trained
-from indexer.analysis.dsp.fourier import FilterBank, spectral_shape
+from indexer.analysis.dsp.fourier import FilterBank, greys, spectral_shape
 from indexer.analysis.dsp.framing import StreamingStft, chunks
+from indexer.analysis.dsp.half_floats import narrowed
 from indexer.analysis.dsp.pitch import PITCH_SAMPLE_RATE, PITCH_TOP_HZ, PitchAnalyser, PitchSpectrum
 from indexer.analysis.dsp.resampling import resampler
 from indexer.analysis.dsp.rows import Rows
@@ -38,7 +39,7 @@ GREY_PER_DB = 4
 
 _FREQUENCIES_HZ = np.fft.rfftfreq(WINDOW, 1 / SAMPLE_RATE).astype(np.float32)
 _BINS = int(np.searchsorted(_FREQUENCIES_HZ, TOP_HZ))
-_TINY = np.float32(1e-20)
+_TINY, _DB_PER_NEPER = np.float32(1e-20), np.float32(10 / np.log(10))
 _HALF_FLOATS = np.arange(2**16, dtype=np.uint16).view(np.float16).astype(np.float32)
 
 
@@ -112,7 +113,7 @@ def _filter_banks() -> tuple[FilterBank, FilterBank]:
 def _decibels(power: Floats) -> Floats:
     power += _TINY
     np.log(power, out=power)
-    power *= np.float32(10 / np.log(10))
+    power *= _DB_PER_NEPER
     return power
 
 
@@ -128,21 +129,18 @@ class _ShortWindowAnalyser:
     def feed(self, samples: Floats, *, last: bool = False) -> None:
         power = self._stft.powers(samples, _BINS, last=last)
         to_image, to_bands = _filter_banks()
-        self._draw(_decibels(to_image.apply(power)))
+        image_power = to_image.apply(power)
+        image_power += _TINY
+        # Each frame is stored against its own peak: the track's white is known only at the end.
+        image, whites = greys(np.log(image_power, out=image_power), GREY_PER_DB * _DB_PER_NEPER)
+        self._image.append(image)
+        self._image_whites.append(whites)
         even = np.ascontiguousarray(power[:, self._frames_seen % 2 :: 2])
         self._frames_seen += power.shape[1]
         bands = _decibels(to_bands.apply(even))
-        self._mel.append(bands[:MEL_BANDS].T)
+        self._mel.append(narrowed(bands[:MEL_BANDS]).T)
         self._bands.append(bands[MEL_BANDS:].T)
         self._shape.append(spectral_shape(even, _FREQUENCIES_HZ, self._previous).T)
-
-    def _draw(self, image_db: Floats) -> None:
-        """Store each frame against its own peak: the track's white is known only at the end."""
-        image_db *= GREY_PER_DB
-        whites = np.rint(image_db.max(axis=0))
-        image_db += 255.5 - whites
-        self._image.append(np.clip(image_db, 0, 255, out=image_db).T)
-        self._image_whites.append(whites)
 
     def finish(self, duration_s: float, pitch: PitchAnalyser) -> Spectra:
         mel_db, band_db, image = self._mel.array(), self._bands.array(), self._image.array()

@@ -11,4 +11,4 @@ def unit_rows(rows: NDArray[Any], *, softening: float = 0.0, floor: float = 0.0)
 
     Faint rows would be blown up to noise. `softening` is added to every length, and lengths under `floor` count as it.
     """
-    return rows / np.maximum(np.linalg.norm(rows, axis=-1, keepdims=True) + softening, floor)
+    return rows / np.maximum(np.sqrt(np.einsum("...i,...i", rows, rows))[..., None] + softening, floor)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from indexer.analysis.dsp.framing import widened
+from indexer.analysis.dsp.half_floats import widened
 from indexer.analysis.dsp.pitch import LOWEST_NOTE, PITCH_RATE_HZ, fold_octaves
 from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, Spectra
 from indexer.analysis.dsp.vectors import unit_rows

@@ -16,8 +16,8 @@ DIRECTIONS = ((1, 0), (1, 1), (0, 1), (1, -1))
 """Steps in (frames, semitones) from a pixel to its partner: 0, 45, 90 and 135 degrees."""
 
 _GREYS = 256
-# Single floats add up this many squares of greys without rounding.
-_EXACT_PAIRS = 256
+# This many squares of greys add up in 32 bits.
+_EXACT_PAIRS = 2**15
 
 
 @dataclass(frozen=True)
@@ -48,60 +48,65 @@ def beat_textures(spectra: Spectra, edges_s: Times) -> Floats:
 @numba.njit(cache=True)
 def _measure_strips(image: NDArray[np.uint8], frames: NDArray[np.int64]) -> Floats:
     values = np.zeros((max(len(frames) - 1, 0), len(DIRECTIONS), len(FEATURES)), np.float32)
-    counts = np.zeros(_GREYS * _GREYS, np.uint32)
+    # Each matrix counts on from the number of pairs before it, which spares clearing. Twenty hours would overflow.
+    counts, before = np.zeros(_GREYS * _GREYS, np.uint32), 0
     for strip in range(len(values)):
         for direction, (later, higher) in enumerate(DIRECTIONS):
-            _measure(image[frames[strip] : frames[strip + 1]], later, higher, counts, values[strip, direction])
+            pairs = _pairs(image[frames[strip] : frames[strip + 1]], later, higher)
+            _measure(pairs, counts, np.uint32(before), values[strip, direction])
+            before += len(pairs)
     return values
 
 
 @numba.njit(cache=True)
-def _measure(strip: NDArray[np.uint8], later: int, higher: int, counts: NDArray[np.uint32], out: Floats) -> None:
-    """Accumulate each statistic pair by pair: a beat has ten times fewer pairs than its matrix has cells."""
-    frames, rows = len(strip) - later, strip.shape[1] - abs(higher)
-    if frames <= 0 or rows <= 0:
-        out[2:] = 1
-        return
-    # With both sides of the pairs laid out flat, all but the counting runs in vector registers.
-    first, second = np.empty(frames * rows, np.uint8), np.empty(frames * rows, np.uint8)
+def _pairs(strip: NDArray[np.uint8], later: int, higher: int) -> NDArray[np.uint16]:
+    """Each pair of pixels as the number of its cell in the matrix."""
+    frames, rows = max(len(strip) - later, 0), max(strip.shape[1] - abs(higher), 0)
+    pairs = np.empty(frames * rows, np.uint16)
     left, right = np.uint64(max(0, -higher)), np.uint64(max(0, higher))
     for frame in range(frames):
         start = np.uint64(frame * rows)
         for row in range(np.uint64(rows)):
-            first[start + row] = strip[frame, left + row]
-        for row in range(np.uint64(rows)):
-            second[start + row] = strip[frame + later, right + row]
+            pairs[start + row] = strip[frame, left + row] * _GREYS + strip[frame + later, right + row]
+    return pairs
+
+
+@numba.njit(cache=True)
+def _measure(pairs: NDArray[np.uint16], counts: NDArray[np.uint32], zero: np.uint32, out: Floats) -> None:
+    """Accumulate each statistic pair by pair: a beat has ten times fewer pairs than its matrix has cells."""
+    if not len(pairs):
+        out[2] = out[3] = out[4] = 1
+        return
     sum_a = sum_b = sum_aa = sum_bb = contrast = dissimilarity = homogeneity = 0.0
-    for block in range(0, len(first), _EXACT_PAIRS):
-        sums = _sums(first[block : block + _EXACT_PAIRS], second[block : block + _EXACT_PAIRS])
+    for block in range(0, len(pairs), _EXACT_PAIRS):
+        sums = _sums(pairs[block : block + _EXACT_PAIRS])
         sum_a, sum_b, sum_aa, sum_bb = sum_a + sums[0], sum_b + sums[1], sum_aa + sums[2], sum_bb + sums[3]
         contrast, dissimilarity, homogeneity = contrast + sums[4], dissimilarity + sums[5], homogeneity + sums[6]
-    counts[:] = 0
-    repeats = np.int64(0)
-    for pair in range(len(first)):
-        cell = np.uint32(first[pair] * _GREYS + second[pair])
-        repeats += np.int64(counts[cell])
-        counts[cell] += np.uint32(1)
-    pairs = float(len(first))
-    contrast, dissimilarity, homogeneity = contrast / pairs, dissimilarity / pairs, homogeneity / pairs
-    mean_a, mean_b = sum_a / pairs, sum_b / pairs
-    variance_a, variance_b = sum_aa / pairs - mean_a**2, sum_bb / pairs - mean_b**2
+    repeats = -np.int64(zero) * len(pairs)
+    for pair in range(len(pairs)):
+        seen = max(counts[pairs[pair]], zero)
+        repeats += np.int64(seen)
+        counts[pairs[pair]] = seen + np.uint32(1)
+    count = float(len(pairs))
+    contrast, dissimilarity, homogeneity = contrast / count, dissimilarity / count, homogeneity / count
+    mean_a, mean_b = sum_a / count, sum_b / count
+    variance_a, variance_b = sum_aa / count - mean_a**2, sum_bb / count - mean_b**2
     covariance = (variance_a + variance_b + (mean_a - mean_b) ** 2 - contrast) / 2
     out[0], out[1], out[2] = contrast, dissimilarity, homogeneity
-    out[3] = (2 * repeats + pairs) / pairs**2
+    out[3] = (2 * repeats + count) / count**2
     out[4] = covariance / np.sqrt(variance_a * variance_b) if min(variance_a, variance_b) > 1e-9 else 1.0
 
 
 @numba.njit(cache=True, fastmath={"reassoc"}, error_model="numpy")
-def _sums(first: NDArray[np.uint8], second: NDArray[np.uint8]) -> tuple[Any, ...]:
-    sum_a = sum_b = sum_aa = sum_bb = contrast = dissimilarity = homogeneity = np.float32(0)
-    for pair in range(len(first)):
-        a, b = np.float32(first[pair]), np.float32(second[pair])
-        sum_a += a
-        sum_b += b
-        sum_aa += a * a
-        sum_bb += b * b
-        contrast += (a - b) * (a - b)
-        dissimilarity += abs(a - b)
-        homogeneity += np.float32(1) / (np.float32(1) + (a - b) * (a - b))
+def _sums(pairs: NDArray[np.uint16]) -> tuple[Any, ...]:
+    """Whole numbers are narrowed after each step, or they would take 64 bits of a vector register each."""
+    sum_a = sum_b = sum_aa = sum_bb = contrast = dissimilarity = np.int32(0)
+    homogeneity = np.float32(0)
+    for pair in range(len(pairs)):
+        a, b = np.int32(pairs[pair] // _GREYS), np.int32(pairs[pair] % _GREYS)
+        gap = np.int32(abs(np.int32(a - b)))
+        sum_a, sum_b = np.int32(sum_a + a), np.int32(sum_b + b)
+        sum_aa, sum_bb = np.int32(sum_aa + a * a), np.int32(sum_bb + b * b)
+        contrast, dissimilarity = np.int32(contrast + gap * gap), np.int32(dissimilarity + gap)
+        homogeneity += np.float32(1) / np.float32(np.int32(1 + gap * gap))
     return sum_a, sum_b, sum_aa, sum_bb, contrast, dissimilarity, homogeneity

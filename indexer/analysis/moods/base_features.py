@@ -7,7 +7,7 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from indexer import trained
-from indexer.analysis.dsp.framing import widened
+from indexer.analysis.dsp.half_floats import widened
 from indexer.analysis.dsp.pitch import PITCH_RATE_HZ, fold_octaves
 from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, MEL_BANDS, Spectra
 from indexer.analysis.dsp.vectors import unit_rows

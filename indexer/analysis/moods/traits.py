@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexer.analysis.dsp.framing import widened
+from indexer.analysis.dsp.half_floats import widened
 from indexer.analysis.dsp.pitch import PITCH_RATE_HZ
 from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, MEL_BANDS, Spectra
 from indexer.analysis.hearing import STEP_RATE_HZ, Hearing

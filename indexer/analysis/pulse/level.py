@@ -3,7 +3,7 @@
 import numpy as np
 
 from indexer import trained
-from indexer.analysis.dsp.framing import widened
+from indexer.analysis.dsp.half_floats import widened
 from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, Spectra
 from indexer.analysis.pulse.decoding import at_beats
 from indexer.analysis.pulse.network import TEMPO_CLASSES_BPM, Activations

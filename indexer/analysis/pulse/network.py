@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexer.analysis.dsp.framing import chunks, widened
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.dsp.half_floats import widened
+from indexer.analysis.dsp.layers import add_product, convolved, dense
 from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.pulse.cues import STEPS_PER_PITCH_FRAME, cues_of
 from indexer.analysis.values.results import Floats
@@ -47,17 +49,13 @@ def activate(spectra: Spectra, weights: Weights) -> Activations:
 
 def forward(cues: Floats, weights: Weights) -> Floats:
     """(steps, 2 + tempo classes). Each layer adds to the state what it makes of it now, earlier and later."""
-    state = np.maximum(cues @ weights["entry"] + weights["entry_bias"], 0)
+    state = np.maximum(dense(cues, weights["entry"], weights["entry_bias"]), 0)
     # NumPy's maximum is four times as fast against an array as against a number.
     zeros = np.zeros((len(cues), weights["mixes"].shape[1]), np.float32)
     for layer, dilation in enumerate(DILATIONS):
-        earlier, now, later = weights["taps"][layer]
-        hidden = state @ now
-        hidden += weights["tap_biases"][layer]
-        hidden[dilation:] += state[:-dilation] @ earlier
-        hidden[:-dilation] += state[dilation:] @ later
-        state += np.maximum(hidden, zeros, out=hidden) @ weights["mixes"][layer]
-    return state @ weights["exit"] + weights["exit_bias"]
+        hidden = convolved(state, weights["taps"][layer], weights["tap_biases"][layer], dilation)
+        add_product(state, np.maximum(hidden, zeros, out=hidden), weights["mixes"][layer])
+    return dense(state, weights["exit"], weights["exit_bias"])
 
 
 def _tempo_rows(scores: Floats) -> Floats:

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from indexer.analysis.dsp.framing import chunks, widened
+from indexer.analysis.dsp.framing import chunks
+from indexer.analysis.dsp.half_floats import widened
 from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, MEL_BANDS, Spectra
 from indexer.analysis.values.results import Floats
 

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from indexer import trained
-from indexer.analysis.dsp.fourier import FilterBank, spectral_shape
-from indexer.analysis.dsp.framing import StreamingStft, widened
+from indexer.analysis.dsp.fourier import FilterBank, greys, spectral_shape
+from indexer.analysis.dsp.framing import StreamingStft
 from training.mel_bands import mel_bands
 
 NOISE = np.random.default_rng(0).normal(0, 0.1, 150_000).astype(np.float32)
@@ -49,7 +49,9 @@ def test_the_stored_mel_bands_are_librosas():
         np.testing.assert_allclose(trained.load("mel_bands")[name], values, rtol=1e-6, atol=1e-7)
 
 
-def test_widening_is_numpys_for_every_finite_half_float():
-    halves = np.arange(2**16, dtype=np.uint16).view(np.float16)
-    finite = halves[np.isfinite(halves)]
-    np.testing.assert_array_equal(widened(finite), finite.astype(np.float32), strict=True)
+def test_greys_are_the_plain_formula():
+    levels = 300 * NOISE[:8400].reshape(84, 100)
+    peaks = np.rint(4 * levels.max(axis=0))
+    image, whites = greys(levels, np.float32(4))
+    np.testing.assert_array_equal(whites, peaks)
+    np.testing.assert_array_equal(image, np.clip(4 * levels + (255.5 - peaks), 0, 255).astype(np.uint8).T)
