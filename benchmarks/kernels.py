@@ -15,7 +15,7 @@ from indexer.analysis.dsp.spectra import HOP, SAMPLE_RATE, TOP_HZ, WINDOW
 from indexer.analysis.values.results import Floats
 from models.mirrored_texts import places_of
 
-_BLOCK_S = 3
+_BLOCK_S = 6
 
 
 def per_minute_ms(step: Callable[[Floats], object], rate_hz: int) -> float:

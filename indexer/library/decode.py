@@ -31,7 +31,7 @@ from indexer.library.streams import (
 
 Samples = NDArray[np.float32]
 
-_BLOCK_S = 3
+_BLOCK_S = 6
 # Of the sample rate.
 _FAITHFUL_SHARE = 0.454
 _MOST_VALUES_PER_BLOCK = 2**22
@@ -209,7 +209,7 @@ def _energies(channels: list[Samples]) -> list[float]:
 
 def _downmix(channels: list[Samples], energies: list[float]) -> Samples:
     """Average the channels, first inverting any that would cancel the loudest."""
-    loudest = int(np.argmax(energies))
+    loudest = energies.index(max(energies))
     opposed = [
         number != loudest and float(channel @ channels[loudest]) < -0.7 * math.sqrt(energy * energies[loudest])
         for number, (channel, energy) in enumerate(zip(channels, energies, strict=True))
