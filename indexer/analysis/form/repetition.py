@@ -57,7 +57,7 @@ def compare_steps(steps: Steps) -> Likeness:
     for semitones in range(1, 7):
         moved = np.roll(both.reshape(-1, 4, 12), semitones, axis=2).reshape(both.shape)
         scores = around(both @ moved.T)
-        rows, columns = np.nonzero(scores > np.maximum(best, 0.9))
+        rows, columns = np.divmod(np.flatnonzero((scores > best) & (scores > 0.9)), len(best))
         best[rows, columns] = best[columns, rows] = scores[rows, columns]
         for matrix, view in zip(in_key, (slice(24), slice(24, 48)), strict=True):
             matrix[rows, columns] = matrix[columns, rows] = np.einsum(

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from indexer.analysis.dsp.runs import run_sums
 from indexer.analysis.dsp.spectra import Spectra
 from indexer.analysis.form.boundaries import choose_boundaries, snap_to_bars
 from indexer.analysis.form.cues import gather_cues
@@ -112,12 +113,13 @@ def _kinds(
     # Against the step's own best return, since a verse often borrows some chords from the chorus.
     strong = hearing.scores > np.maximum(0.75 * hearing.scores.max(axis=1, keepdims=True), 0.35)
     targets = np.where(strong, owners[hearing.places], -1)
-
-    def share(section: int, other: int) -> float:
-        return float((targets[starts[section] :][: lengths[section]] == other).any(axis=1).mean())
+    # The last column takes the steps' weak returns.
+    returns_in = np.zeros((len(targets), len(starts) + 1), np.float32)
+    returns_in[np.arange(len(targets))[:, None], targets] = 1
+    share = run_sums(returns_in, starts) / lengths[:, None]
 
     def affinity(section: int, other: int) -> float:
-        shares = sorted([share(section, other), share(other, section)])
+        shares = sorted([share[section, other], share[other, section]])
         apart_db = float(np.sqrt(np.square(timbre[section] - timbre[other]).mean()))
         unlike = 0.7 * abs(chorus[section] - chorus[other]) + 0.06 * max(apart_db - _SAME_SOUND_DB, 0)
         return float(0.4 * shares[0] + 0.6 * shares[1] - unlike)

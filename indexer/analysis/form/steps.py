@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from indexer.analysis.dsp.half_floats import widened
 from indexer.analysis.dsp.pitch import LOWEST_NOTE, PITCH_RATE_HZ, fold_octaves
+from indexer.analysis.dsp.runs import run_sums
 from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, Spectra
 from indexer.analysis.dsp.vectors import unit_rows
 from indexer.analysis.pulse.grid import beat_edges
@@ -113,4 +114,4 @@ def _means(frames: Floats, edges: Times) -> Floats:
     """Mean of the frames between fractional frame numbers; at least the nearest frame."""
     starts = np.minimum(np.ceil(edges[:-1]).astype(int), len(frames) - 1)
     counts = np.maximum(np.diff(starts, append=len(frames)), 1).astype(np.float32)
-    return np.add.reduceat(frames, starts, axis=0) / counts[:, None]
+    return run_sums(frames, starts) / counts[:, None]

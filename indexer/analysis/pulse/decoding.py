@@ -150,13 +150,18 @@ def count_bars(odds: Times, beats_s: Times) -> tuple[Times, int]:
     return beats_s[_STARTS_BAR[places]], int(np.bincount(_METRES[places]).argmax())
 
 
-def _best_places(rewards: Times, costs: Times) -> list[int]:
-    earned, came_from = rewards[0], []
-    for reward in rewards[1:]:
-        options = earned[:, None] - costs
-        came_from.append(options.argmax(axis=0))
-        earned = options.max(axis=0) + reward
-    places = [int(earned.argmax())]
-    for sources in reversed(came_from):
-        places.append(int(sources[places[-1]]))
-    return places[::-1]
+@njit(cache=True)
+def _best_places(rewards: Times, costs: Times) -> NDArray[np.int64]:
+    beats, count = rewards.shape
+    earned, came_from = rewards.copy(), np.zeros((beats, count), np.int64)
+    for beat in range(1, beats):
+        for place in range(count):
+            best = -np.inf
+            for before in range(count):
+                if earned[beat - 1, before] - costs[before, place] > best:
+                    best, came_from[beat, place] = earned[beat - 1, before] - costs[before, place], before
+            earned[beat, place] += best
+    places = np.full(beats, earned[-1].argmax())
+    for beat in range(beats - 1, 0, -1):
+        places[beat - 1] = came_from[beat, places[beat]]
+    return places
