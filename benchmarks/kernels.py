@@ -1,20 +1,24 @@
 """Hand-written loops beside the libraries that could replace them: `python -m benchmarks.kernels`."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from itertools import chain
 
 import numpy as np
 import soxr
 
+from indexer.analysis.dsp.fourier import greys
 from indexer.analysis.dsp.framing import StreamingStft
+from indexer.analysis.dsp.half_floats import narrowed, widened
 from indexer.analysis.dsp.pitch import PITCH_HOP, PITCH_SAMPLE_RATE, PITCH_WINDOW
 from indexer.analysis.dsp.resampling import resampler
-from indexer.analysis.dsp.spectra import HOP, SAMPLE_RATE, TOP_HZ, WINDOW
+from indexer.analysis.dsp.runs import run_sums
+from indexer.analysis.dsp.spectra import FRAME_RATE_HZ, HOP, IMAGE_ROWS, MEL_BANDS, SAMPLE_RATE, TOP_HZ, WINDOW
 from indexer.analysis.values.results import Floats
 from models.mirrored_texts import places_of
 
+Row = tuple[str, str, float, float]
 _BLOCK_S = 6
 
 
@@ -36,32 +40,47 @@ def _squared(stft: StreamingStft, block: Floats) -> Floats:
     return np.square(stft.amplitudes(block))
 
 
-def main() -> None:
-    rows: list[tuple[Any, ...]] = []
+def _signal_rows() -> Iterator[Row]:
     for window, hop, rate_hz in ((WINDOW, HOP, SAMPLE_RATE), (PITCH_WINDOW, PITCH_HOP, PITCH_SAMPLE_RATE)):
-        ours, theirs = (
-            partial(StreamingStft(window, hop).powers, bins=window // 2),
-            partial(_squared, StreamingStft(window, hop)),
-        )
-        rows.append(
-            (
-                f"Spectra of {window} samples, a minute",
-                "scipy.fft",
-                *(per_minute_ms(one, rate_hz) for one in (ours, theirs)),
-            )
-        )
-    streams = (
-        resampler(2 * SAMPLE_RATE, SAMPLE_RATE, TOP_HZ),
-        soxr.ResampleStream(2 * SAMPLE_RATE, SAMPLE_RATE, 1, quality="MQ"),
-    )
-    rows.append(
-        ("Halving the rate, a minute", "soxr", *(per_minute_ms(one.resample_chunk, 2 * SAMPLE_RATE) for one in streams))
-    )
+        ours = per_minute_ms(partial(StreamingStft(window, hop).powers, bins=window // 2), rate_hz)
+        theirs = per_minute_ms(partial(_squared, StreamingStft(window, hop)), rate_hz)
+        yield f"Spectra of {window} samples", "scipy.fft", ours, theirs
+    streams = resampler(2 * SAMPLE_RATE, SAMPLE_RATE, TOP_HZ), soxr.ResampleStream(2, 1, 1, quality="MQ")
+    ours, theirs = (per_minute_ms(one.resample_chunk, 2 * SAMPLE_RATE) for one in streams)
+    yield "Halving the rate", "soxr", ours, theirs
+
+
+def _frame_rows() -> Iterator[Row]:
+    draw, frames = np.random.default_rng(0), round(60 * FRAME_RATE_HZ)
+    mel_db = draw.normal(-30, 10, (frames, MEL_BANDS)).astype(np.float32)
+    halves, starts = mel_db.astype(np.float16), np.arange(0, frames, 43)
+    image_db = draw.normal(-30, 10, (IMAGE_ROWS, 2 * frames)).astype(np.float32)
+
+    def plain_greys() -> object:
+        scaled = 4 * image_db
+        scaled += 255.5 - np.rint(scaled.max(axis=0))
+        return np.clip(scaled, 0, 255, out=scaled).astype(np.uint8)
+
+    rivals: dict[str, tuple[Callable[[], object], Callable[[], object]]] = {
+        "To half floats": (partial(narrowed, mel_db), partial(mel_db.astype, np.float16)),
+        "From half floats": (partial(widened, halves), partial(halves.astype, np.float32)),
+        "Levels to greys": (partial(greys, image_db, np.float32(4)), plain_greys),
+        "Sums over beats": (partial(run_sums, mel_db, starts), partial(np.add.reduceat, mel_db, starts)),
+    }
+    for name, (ours, theirs) in rivals.items():
+        yield name, "NumPy", least_ms(ours), least_ms(theirs)
+
+
+def _text_rows() -> Iterator[Row]:
     text = np.random.default_rng(0).choice(np.frombuffer(b"aeioubdklmnprstv  ", np.uint8), 10**7)
-    scans: list[Callable[[], object]] = [partial(places_of, b"love", text), partial(text.tobytes().count, b"love")]
-    rows.append(("Finding a word in 10 MB", "bytes.count", *map(least_ms, scans)))
-    print("| Loop | Library | Ours, ms | The library's, ms |\n|---|---|---|---|")
-    print("\n".join("| {} | {} | {:.1f} | {:.1f} |".format(*row) for row in rows))
+    ours, theirs = partial(places_of, b"love", text), partial(text.tobytes().count, b"love")
+    yield "Finding a word in 10 MB of names", "bytes.count", least_ms(ours), least_ms(theirs)
+
+
+def main() -> None:
+    print("| Loop, on a minute of audio | Library | Ours, ms | The library's, ms |\n|---|---|---|---|")
+    for row in chain(_signal_rows(), _frame_rows(), _text_rows()):
+        print("| {} | {} | {:.2f} | {:.2f} |".format(*row))
 
 
 if __name__ == "__main__":
