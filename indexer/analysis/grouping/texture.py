@@ -45,7 +45,8 @@ def beat_textures(spectra: Spectra, edges_s: Times) -> Floats:
     return _measure_strips(spectra.image, frames)
 
 
-@numba.njit(cache=True)
+# Without the GIL, the pages of a long mix can be released as they are read.
+@numba.njit(cache=True, nogil=True)
 def _measure_strips(image: NDArray[np.uint8], frames: NDArray[np.int64]) -> Floats:
     values = np.zeros((max(len(frames) - 1, 0), len(DIRECTIONS), len(FEATURES)), np.float32)
     # Each matrix counts on from the number of pairs before it, which spares clearing. Twenty hours would overflow.
