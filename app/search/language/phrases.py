@@ -41,12 +41,17 @@ _PARTS = {phrase: part for part, phrases in vocabulary.PARTS.items() for phrase 
 _LONGEST_PHRASE_WORDS, _LONGEST_JAPANESE_PHRASE = 6, 12
 _JAPANESE = "\u3040-\u30ff\u3400-\u9fff"
 _WORD = re.compile(r"[^\s,、。;]+")
+# "No. 5" is no negation, and titles spell it in several ways.
+_NUMBERED = re.compile(r"(?i)n[or](\.)? ?(\d{1,3})(?!\w)")
+_NUMBER_FORMS = ('"no. {}"', '"no.{}"', '"no {}"', '"nr. {}"', '"#{}"')
 _LIKE = (
     r"(?<!'d )(?<!would )(?<!\bi )(?<!\bid )(?<!feel )\b(?:(?:sounds?|sounding) like|like|close to|reminds? me of"
     r"|similar(?: \w+){0,3}? to|reminiscent of|in the (?:same )?(?:style|vein|spirit) (?:of|as)|along the lines of"
-    r"|(?:same|similar) (?:vibes?|feel|style|sound|mood|energy) (?:as|to)|resembl(?:ing|es?)|akin to"
+    r"|(?:same|similar) (?:vibes?|feel|style|sound|mood|energy|rhythm|groove|beat|texture|timbre) (?:as|to)"
+    r"|resembl(?:ing|es?)|akin to"
     r"|if i (?:love|like|liked|enjoy)|(?:for )?fans of|goes (?:well )?with|à la|a la)\s+"
 )
+_ASPECTS = {"rhythm": "rhythm|groove|beat", "texture": "texture|timbre"}
 _LIKE_AFTERWARDS = r"(?i)[ -](?:type|style|vibes?|esque|ish|like|soundalikes?|sound-alikes?)\b|"
 _JAPANESE_LIKE = (
     r"\s*(?:に似た|に似て(?:い?る|いて)?|と似た|と似て(?:い?る|いて)?|みたいな|みたいで|のような|っぽい|に近い|風の)"
@@ -130,7 +135,9 @@ def with_likeness(text: str, names: Names) -> tuple[str, Seed | None]:
             ends = [said.end() + word.end() for word in _WORD.finditer(text[said.end() :])]
             for end in reversed(ends[:12]):
                 if seed := names.track_named(text[said.end() : end].strip("\"'.!?")):
-                    return f"{text[: said.start()]} like:{seed.track_id} {text[end:]}", seed
+                    spaces = [space for space, words in _ASPECTS.items() if re.search(words, said[0], re.IGNORECASE)]
+                    by = f" by:{spaces[0]}" if len(spaces) == 1 else ""
+                    return f"{text[: said.start()]} like:{seed.track_id}{by} {text[end:]}", seed
     if ending := re.search(_LIKE_AFTERWARDS + _JAPANESE_LIKE, text):
         for start in [0, *(gap.end() for gap in re.finditer(r"[\s、,ので]", text[: ending.start()]))][:12]:
             if seed := names.track_named(text[start : ending.start()].strip('"')):
@@ -149,6 +156,9 @@ def _read(text: str, seed: Seed | None) -> Iterator[Piece]:
         ):
             pieces, position = read
             yield from pieces
+        elif (number := _NUMBERED.match(text, start)) and (number[1] or not _phrase(text, number.start(2), seed)):
+            position = number.end()
+            yield Piece(f"({' or '.join(form.format(number[2]) for form in _NUMBER_FORMS)})", "formal")
         elif (found := _phrase(text, start, seed)) and not re.match(r"\w", text[found[1] :]):
             position = len(text) - len(text[found[1] :].lstrip(".!?"))
             yield found[0]

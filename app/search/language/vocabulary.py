@@ -18,7 +18,7 @@ SOUNDS = {
     "guitar": "guitar|guitarist|electric guitar|electric guitars|acoustic guitar|acoustic guitars|エレキギター|アコギ"
     "|guitars|ギター",
     "strings": "strings|string|orchestral strings|string instruments|cellos|fiddle|string section|violin|violins|cello"
-    "|ストリングス|弦楽器|弦楽|バイオリン|ヴァイオリン",
+    "|orchestra|orchestral|オーケストラ|ストリングス|弦楽器|弦楽|バイオリン|ヴァイオリン",
     "brass": "brass|horn|brass band|brassy|brass section|horns|horn section|trumpet|trumpets|trombone|ブラス|金管楽器"
     "|金管|トランペット",
     "synth": "synth|synths|synthy|synthesizer|synthesizers|synthesiser|synthesisers|シンセ|シンセサイザー",
@@ -69,12 +69,17 @@ _MEANINGS = {
     "(powerful sad)": "angry|anger|mad|pissed off|攻撃的|aggressive|furious|rage|fierce|menacing|怒り",
     # Not merely the opposite of calm, which a cheerful song is too.
     "(restless sad)": "tense|anxious|nervous|uneasy|suspenseful|scary|creepy|spooky|ominous|緊張感|不安|怖い",
-    "loudness:>=-12": "loud|noisy|うるさい|うるさ|大音量",
+    "loudness:>=-12": "loud|loudest|noisy|うるさい|うるさ|大音量",
     "bpm:90..120": "mid-tempo|mid tempo|midtempo|medium tempo|moderate tempo|ミドルテンポ|ミディアムテンポ",
     "up-tempo": "fast tempo|high tempo|faster|quicker|high bpm",
     "slow": "slow tempo|low tempo|slower|low bpm",
-    "length:<3:00": "short|短い|短め",
-    "length:>6:00": "long|epics|lengthy|長い|長め",
+    "very up-tempo": "fastest|quickest",
+    "very slow": "slowest",
+    "very calm": "calmest|quietest|softest",
+    "very bright": "happiest|brightest",
+    "very sad": "saddest|darkest",
+    "length:<3:00": "short|shortest|短い|短め",
+    "length:>6:00": "long|longest|epics|lengthy|長い|長め",
     "meter:3": "waltz|in threes|3/4 time|three beats to the bar|three beats per bar|3 beats per bar"
     "|3 beats to the bar|three quarter time|three-quarter time|6拍子|8分の6拍子|waltzes|waltz time|triple time"
     "|triple meter|triple metre|in three|in 3|3/4|three four|three-four|6/8"

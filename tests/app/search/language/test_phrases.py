@@ -23,6 +23,10 @@ PHRASES = {
     "key:D or key:G": ["tunes in D or G major"],
     "length:>6:00": ["longer than 6 minutes", "over six minutes long"],
     "length:3:00..4:00": ["between three and four minutes", "3分から4分"],
+    'symphony ("no. 5" or "no.5" or "no 5" or "nr. 5" or "#5")': ["symphony no. 5", "symphony No.5", "symphony no 5"],
+    "-year:1980s": ["no 80s"],
+    "-meter:3": ["no 3/4"],
+    "very up-tempo": ["the fastest songs"],
     "meter:3": ["in three", "in 3/4 time", "三拍子"],
     "year:1980s": ["from the 80s", "the eighties", "80年代"],
     "year:<1975": ["before 1975", "released before 1975"],
@@ -45,6 +49,14 @@ def test_a_phrase_means_its_canonical_query(catalogue, canonical):
     with catalogue.snapshot() as connection:
         meant = {phrase: written(*understand(connection, phrase)) for phrase in PHRASES[canonical]}
     assert meant == dict.fromkeys(meant, written(*parse(canonical, FIELDS)))
+
+
+@pytest.mark.sqlite_only
+def test_a_likeness_may_name_what_is_alike(catalogue, add):
+    add("Slow Ferry", vectors={"rhythm": [0]})
+    with catalogue.snapshot() as connection:
+        for phrase in ("same rhythm as slow ferry", "a similar groove to Slow Ferry"):
+            assert written(*understand(connection, phrase)) == "like:1 by:rhythm"
 
 
 def test_all_that_the_vocabulary_stands_for_parses():
