@@ -64,7 +64,8 @@ def detection(score: Score, themes: list[tuple[Notes, Times]], among: Notes) -> 
     """The means over the themes of precision, recall and F."""
     measures = []
     for theme, true_s in themes:
-        found_s = np.array([match.start_s for match in find_theme(score, theme, among)])
+        until_s = score.bars_s[np.searchsorted(score.bars_s, score.start_s[theme].max() + _SAME_TIME_S)]
+        found_s = np.array([match.start_s for match in find_theme(score, theme, among, until_s=until_s)])
         hits = len(match_events(true_s, found_s, TOLERANCE_S))
         measures.append([hits / max(len(found_s), 1), hits / len(true_s), 2 * hits / (len(true_s) + len(found_s))])
     return np.mean(measures, axis=0)

@@ -43,7 +43,7 @@ def command(work_id: int, passage: str, line: str, track: str | None, best: int,
         print_json(theme)
         return
     click.echo(f"A theme of {len(theme['notes'])}{' estimated' * theme['estimated']} notes")
-    click.echo(f"{'Bar':>5}  {'Time':>6}  Semitones  Strength")
+    click.echo(f"{'Bar':>5}  Score time  Semitones  Strength")
     for match in theme["matches"]:
-        place = f"{match['bar_number'] or '':>5}  {clock(match['start_s']):>6}"
+        place = f"{match['bar_number'] or '':>5}  {clock(match['start_s']):>10}"
         click.echo(f"{place}  {match['transposition']:>+9}  {match['strength']:8.2f}")

@@ -60,17 +60,17 @@ def parse_passage(text: str, score: Score) -> Span:
     firsts = [bar for bar, number in enumerate(numbers) if number == (start.lstrip("0") or "0")]
     if firsts and not 1 <= times <= len(firsts):
         raise SabiError(f"Bar {start} is played {'once' if len(firsts) == 1 else f'{len(firsts)} times'}.")
-    lasts = [
-        bar
-        for bar, number in enumerate(numbers)
-        if firsts and bar >= firsts[times - 1] and number == (end.lstrip("0") or "0")
-    ]
+    first = firsts[times - 1] if firsts else len(numbers)
+    lasts = [bar for bar in range(first, len(numbers)) if numbers[bar] == (end.lstrip("0") or "0")]
     if not lasts or (start.isdigit() and end.isdigit() and int(end) < int(start) and not found[4]):
         raise SabiError(
             f"Give bars in order, from {numbers[0]} to {max(numbers, key=lambda one: (len(one), one))}, such as 1-4."
         )
+    if not (found[2] or found[4]):
+        # Bars that lead out of a repeat follow its last time.
+        first = max(bar for bar in firsts if bar <= lasts[0])
     edges_s = [*score.bars_s.tolist(), score.duration_s]
-    return Span(edges_s[firsts[times - 1]], edges_s[lasts[0] + 1])
+    return Span(edges_s[first], edges_s[lasts[0] + 1])
 
 
 def repeats_in(score: Score) -> Iterator[tuple[Span, Span]]:

@@ -1,5 +1,6 @@
 """The tempo and loudness of each bar, as CSV."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -18,7 +19,10 @@ _STEP_WITHOUT_BARS_S = 2.0
 
 
 def work_bars(loaded: LoadedWork) -> Iterator[bytes]:
-    """A row for each bar that each recording plays; without bars, for every two seconds of the reference."""
+    """A row for each bar that each recording plays; without bars, for every two seconds of the reference.
+
+    A bar that is heard only in part, as the first and the last often are, has no tempo.
+    """
     score = loaded.score if loaded.score and len(loaded.score.bars_s) else None
     starts_s = score.bars_s if score else np.arange(0, loaded.duration_s, _STEP_WITHOUT_BARS_S)
     edges_s, rows = [*starts_s.tolist(), loaded.duration_s], list[list[object]]()
@@ -27,21 +31,15 @@ def work_bars(loaded: LoadedWork) -> Iterator[bytes]:
         own_s = np.interp(edges_s, own.alignment.reference_s, own.alignment.recording_s).round(3).tolist()
         powers = 10 ** (own.levels_db[:, 0] / 10)
         for bar, length_s in enumerate(bar_lengths_s(own, edges_s).tolist()):
+            start, stop = edges_s[bar] / COURSE_STEP_S, edges_s[bar + 1] / COURSE_STEP_S
+            tempi: list[float | None] = [None, None]
             if not np.isnan(length_s):
                 bpm = round(60 * score.bar_quarters[bar] / length_s, 1) if score and score.bar_quarters else None
-                level_db = _level_db(powers, edges_s[bar] / COURSE_STEP_S, edges_s[bar + 1] / COURSE_STEP_S)
                 tempi = [bpm, round((edges_s[bar + 1] - edges_s[bar]) / length_s, 3)]
-                rows.append(
-                    [
-                        one.track.id,
-                        one.name,
-                        *names[bar],
-                        round(edges_s[bar], 3),
-                        *own_s[bar : bar + 2],
-                        *tempi,
-                        level_db,
-                    ]
-                )
+            elif not own.played[math.ceil(start) : int(stop)].any():
+                continue
+            place = [*names[bar], round(edges_s[bar], 3), *own_s[bar : bar + 2]]
+            rows.append([one.track.id, one.name, *place, *tempi, _level_db(powers, start, stop)])
     heading = ("track_id", "recording", "bar", "pass", "reference_s", "start_s", "end_s", "tempo_bpm", "tempo_ratio")
     return spreadsheet([*heading, "loudness_db"], rows)
 

@@ -3,10 +3,12 @@
 import base64
 import csv
 import io
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from app.comparison.bars import parse_passage
 from app.web import create_app
 from indexer.demo import quartet
 from indexer.library.scores.files import read_score
@@ -39,11 +41,16 @@ def test_a_printed_score_wins_and_its_bar_numbers_are_the_ones_used(work, tmp_pa
         assert not one["arrangement"]
     found = run_json("theme", 1, "105-106@2", "--line", "flute")["matches"]
     assert {"105", "105@2"} <= {match["bar_number"] for match in found}
+    score = read_score(Path(work["score"]))
+    assert parse_passage("108-109", score) == parse_passage("108@2-109", score) != parse_passage("108@1-109", score)
+    assert parse_passage("101-102", score).start_s == 0
     assert "Bar 120 is played once" in run("theme", 1, "120-121@2").stderr
     assert run("hear", work["recordings"][0]["track_id"], "113-114", tmp_path / "a.mp3").exit_code == 0
 
     rows = list(csv.DictReader(io.StringIO(run("compare", 1, "--csv").stdout.lstrip("\ufeff"))))
-    tempi = {row["bar"]: float(row["tempo_bpm"]) for row in rows if row["recording"] == "Strict Synthesisers"}
+    rows = [row for row in rows if row["recording"] == "Strict Synthesisers"]
+    assert {row["bar"] for row in rows} == set(work["bar_numbers"])
+    tempi = {row["bar"]: float(row["tempo_bpm"]) for row in rows if row["tempo_bpm"]}
     assert np.median(list(tempi.values())) == pytest.approx(120, abs=1) and "120" in tempi
 
 

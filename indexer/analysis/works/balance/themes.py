@@ -25,13 +25,16 @@ class ThemeMatch:
 
 
 def find_theme(
-    score: Score, theme_notes: Notes, among_notes: Notes, *, threshold_sd: float = THRESHOLD_SD
+    score: Score, theme_notes: Notes, among_notes: Notes, *, until_s: float = np.inf, threshold_sd: float = THRESHOLD_SD
 ) -> tuple[ThemeMatch, ...]:
-    """The peaks of the correlation that lie more than `threshold_sd` deviations above its mean, in order of time."""
+    """The peaks of the correlation that lie more than `threshold_sd` deviations above its mean, in order of time.
+
+    The theme is cut off at `until_s`, or a last note that is held on would outweigh all the others.
+    """
     if not len(theme_notes) or not len(among_notes):
         return ()
     step_s = max(_STEP_S, score.duration_s / _MOST_STEPS)
-    first_s, last_s = float(score.start_s[theme_notes].min()), float(score.end_s[theme_notes].max())
+    first_s, last_s = float(score.start_s[theme_notes].min()), min(float(score.end_s[theme_notes].max()), until_s)
     theme = _piano_roll(score, theme_notes, first_s, last_s - first_s, step_s)
     roll = _piano_roll(score, among_notes, 0.0, score.duration_s, step_s)
     overlaps = _correlate(theme, roll)
@@ -58,7 +61,8 @@ def _piano_roll(score: Score, notes: Notes, first_s: float, duration_s: float, s
     """(pitches from the lowest of `notes` to the highest, steps)."""
     rows = score.pitch[notes] - score.pitch[notes].min()
     starts = np.rint((score.start_s[notes] - first_s) / step_s).astype(np.int64)
-    ends = np.maximum(starts + 1, np.rint((score.end_s[notes] - first_s) / step_s).astype(np.int64))
+    ends_s = np.minimum(score.end_s[notes] - first_s, duration_s)
+    ends = np.maximum(starts + 1, np.rint(ends_s / step_s).astype(np.int64))
     changes = np.zeros((rows.max() + 1, round(duration_s / step_s) + 2), np.int32)
     np.add.at(changes, (rows, starts), 1)
     np.add.at(changes, (rows, ends), -1)

@@ -40,6 +40,13 @@ def test_doublings_are_unisons_and_octaves_but_not_a_long_pedal():
     assert with_doublings(score, np.zeros(0, int)).tolist() == []
 
 
+def test_a_last_note_that_is_held_beyond_the_passage_does_not_hide_a_return():
+    notes = [(at + i, at + i + 1, p, 0) for at in (0, 40) for i, p in enumerate([70, 63, 65, 58])]
+    notes[3] = (3, 20, 58, 0)
+    matches = find_theme(score_of(notes), np.arange(4), np.arange(8), until_s=4)
+    assert [match.start_s for match in matches] == pytest.approx([0, 40])
+
+
 def test_a_theme_is_found_in_every_key_but_only_among_the_given_notes():
     tune, entries = [60, 67, 64, 65, 71, 72, 62, 69], [(0, 0), (20, 7), (41.3, -14), (56, 1)]
     notes = [(at + i / 2, at + i / 2 + 0.5, p + shift, 0) for at, shift in entries for i, p in enumerate(tune)]
