@@ -34,11 +34,15 @@ def command(work_id: int, best: int, as_json: bool, as_csv: bool) -> None:
         return
     terminal = console()
     terminal.print(plain(f"Work {work['id']}: {work['title']}"), style="bold")
-    terminal.print(plain(f"Reference: {work['score'] or 'track ' + str(work['reference_track_id'])}"), soft_wrap=True)
+    names = {one["track_id"]: f", {one['name']}" for one in work["recordings"]}
+    reference = work["score"] or f"track {work['reference_track_id']}{names.get(work['reference_track_id'], '')}"
+    terminal.print(plain(f"Reference: {reference}"), soft_wrap=True)
     for one in work["recordings"]:
         terminal.print(plain(f"{one['name']}: {' '.join(_remarks(one) + one['summary'])}").join("\n\n").rstrip())
     terminal.print()
     terminal.print(_overview(work))
+    if work["score"]:
+        terminal.print("A tempo of 100% is the score's, or 120 quarter notes a minute where it gives none.")
     if work["parts"] and not all(one["arrangement"] for one in work["recordings"]):
         terminal.print(_balance(work))
     if notes := work["estimated"] or (work["parts"] and work):
@@ -80,7 +84,7 @@ def _remarks(recording: Document) -> list[str]:
 def _balance(work: Document) -> Table:
     measured = [one for one in work["recordings"] if one["parts"] and not one["arrangement"]]
     table = Table("\nShare of the sound", *(f"\n{plain(one['name'])}" for one in measured), box=None, padding=(0, 1))
-    for part, name in enumerate(work["parts"]):
+    for part, name in enumerate(work["parts"] if len(work["parts"]) > 1 else ()):
         table.add_row(plain(name), *(f"{one['parts'][part]['share']:6.1%}" for one in measured))
     table.add_row("Distinctive notes", *(f"{len(one['distinctive_notes']):6,}" for one in measured))
     return table

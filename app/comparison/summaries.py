@@ -16,7 +16,7 @@ from indexer.analysis.works.portraits import Portrait, lines_brought_out, portra
 from indexer.analysis.works.rendition import Rendition
 
 _ARRANGED = "It is an arrangement: its instruments are not the score's."
-_UNLIKE = "It is played on other instruments than the others, so they are not held against it."
+_UNLIKE = "It is played on other instruments than the others, so it is left out of their norm."
 _SAME_PACE, _STRICT, _FREE = 0.02, 0.04, 0.1
 _SHORTEST_GAP_S, _MOST_NAMED = 5, 4
 
@@ -39,7 +39,8 @@ def summary_of(loaded: LoadedWork, recording: LoadedRecording, distinctive: Note
             f"{form.format(line.name if loaded.score else line.name.lower())} in {place_name(score, line.span)}"
             for line in lines
         ]
-        sentences.append(f"It brings out {listed(named)}{'' if loaded.score else ', going by the estimated notes'}.")
+        caveat = "" if loaded.score else " of the reference, going by the estimated notes"
+        sentences.append(f"It brings out {listed(named)}{caveat}.")
     brought = [
         {"line": line.name, "start_s": line.span.start_s, "end_s": line.span.end_s, "notes": line.notes}
         for line in lines
@@ -84,7 +85,7 @@ def _manner(portrait: Portrait, against: str, bpm: float | None, has_score: bool
         )
         yield f"Its tempo {manner}: most phrases lie within {freedom} of its usual pace."
     elif has_others:
-        yield f"Most of its phrases lie within {freedom} of the timing that the recordings share."
+        yield f"Pace apart, most of its phrases are within {freedom} of their usual length in these recordings."
     yield f"Its loud passages are {portrait.range_db:.0f} dB above its soft ones."
 
 
@@ -117,7 +118,7 @@ def _form(own: Rendition, score: Score | None) -> Iterator[str]:
         for one in own.alignment.extra
         if one.end_s - one.start_s > _SHORTEST_GAP_S
     ]:
-        yield f"The {'score' if score else 'reference'} has no counterpart to its {_some(extra)}."
+        yield f"What it has at {_some(extra)} of its own time is not in the {'score' if score else 'reference'}."
 
 
 def _some(names: list[str]) -> str:

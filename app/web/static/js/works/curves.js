@@ -37,7 +37,8 @@ export function showCurves(work, timeline) {
       drawChart(surface, curves, work.curve_step_s, { bend: (share) => share, ...chart, range }),
     );
   };
-  const reference = work.recordings.find((one) => one.track_id === work.reference_track_id)?.name ?? "the score";
+  const recording = work.recordings.find((one) => one.track_id === work.reference_track_id);
+  const reference = recording?.name ?? "the score, or 120 BPM if it gives none";
   addRow("curves", "Tempo", html("small", {}, `100% is the tempo of ${reference}`), {
     curve: (curves) => curves.tempo_ratio,
     label: percent,

@@ -35,7 +35,7 @@ function describe({ duration_s, tuning_cents, transposition, skipped, copy_of, a
     clock(duration_s),
     tuning_cents !== null && `A = ${Math.round(440 * 2 ** (tuning_cents / 1200))} Hz`,
     transposition && `${semitones} semitone${semitones > 1 ? "s" : ""} ${transposition > 0 ? "up" : "down"}`,
-    skipped_s >= 1 && `leaves out ${clock(skipped_s)}`,
+    skipped_s >= 1 && `leaves out ${clock(skipped_s)} in all`,
     copy_of && "a copy",
     arrangement && "an arrangement",
   ];
