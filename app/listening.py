@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from itertools import chain, count
 from typing import Any
 
 from sqlalchemy import Connection, Row, Select, delete, func, insert, select, update
@@ -11,7 +12,7 @@ from models.errors import NotFoundError, SabiError
 from models.schema import metadata
 from models.schema.library import tracks
 from models.schema.listening import playlist_entries, playlists, track_marks
-from models.text import tidy
+from models.text import fold, tidy
 
 LONGEST_PLAYLIST = 20_000
 _ENTRIES = playlist_entries.join(tracks)
@@ -77,6 +78,20 @@ def playlist_tracks(connection: Connection, playlist_id: int, *, with_missing: b
             (own if with_missing else own.where(~tracks.c.missing)).order_by(playlist_entries.c.position)
         )
     )
+
+
+def playlist_named(connection: Connection, name: str) -> Row[Any]:
+    """The newest of that name, in any case."""
+    rows = connection.execute(select(playlists).order_by(playlists.c.id.desc())).all()
+    if found := next((row for row in rows if fold(row.name) == fold(name.strip())), None):
+        return found
+    known = ", ".join(row.name for row in rows[:20]) or "none"
+    raise NotFoundError(f"No playlist is called “{name[:100]}”. The newest are: {known}.")
+
+
+def unused_name(connection: Connection, name: str) -> str:
+    taken, name = set(map(fold, connection.scalars(select(playlists.c.name)))), _name(name)
+    return next(one for one in chain([name], (f"{name} ({number})" for number in count(2))) if fold(one) not in taken)
 
 
 def create_playlist(connection: Connection, name: str, track_ids: Sequence[int]) -> int:

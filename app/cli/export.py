@@ -6,26 +6,34 @@ from pathlib import Path
 import click
 from sqlalchemy import select
 
-from app.cli.output import plain, print_json
+from app.cli.output import counted, plain, print_json
 from app.cli.playlist_options import path_options
 from app.cli.search import TAKES_A_QUERY, query_text
 from app.documents.track import track_document
 from app.exports.paths import PathStyle
 from app.exports.rekordbox import rekordbox_xml
 from app.exports.spreadsheet import track_table
+from app.listening import playlist_named, playlist_tracks
 from app.search import search
 from app.search.results import found_ids
 from models.catalogue import open_catalogue
+from models.schema.library import IS_UNHEARD
 from models.tables import Track
 
 
 @click.command("export", context_settings=TAKES_A_QUERY)
 @click.argument("query", nargs=-1)
 @click.option("--format", "form", type=click.Choice(["jsonl", "csv", "rekordbox"]), default="jsonl", show_default=True)
+@click.option("--playlist", metavar="NAME", help="Print this playlist, in its order, instead.")
 @path_options
 @click.pass_context
 def command(
-    context: click.Context, query: tuple[str, ...], form: str, relative_to: Path | None, path_prefix: str | None
+    context: click.Context,
+    query: tuple[str, ...],
+    form: str,
+    playlist: str | None,
+    relative_to: Path | None,
+    path_prefix: str | None,
 ) -> None:
     """Print every track, or those that QUERY finds.
 
@@ -37,11 +45,18 @@ def command(
     catalogue, text, style = open_catalogue(), query_text(query), PathStyle(relative_to, path_prefix)
     with catalogue.reading() as session:
         present = select(Track.id).where(~Track.missing)
-        if not text.strip():
+        if playlist is not None:
+            if text.strip():
+                raise click.UsageError("Give either a query or --playlist.")
+            named = playlist_named(session.connection(), playlist)
+            ids, text = playlist_tracks(session.connection(), named.id), named.name
+        elif not text.strip():
             ids = list(session.scalars(present.order_by(Track.id)))
         elif not (ids := found_ids(catalogue, session.connection(), text, limit=sys.maxsize)):
             click.echo(plain(search(catalogue, text)["blank"]["reason"]), err=True)
         wanted = set(ids)
+        if unheard := len(wanted.intersection(session.scalars(select(Track.id).where(IS_UNHEARD)))):
+            click.echo(f"Not heard yet, and so without tempo, key or cues: {counted(unheard, 'track')}.", err=True)
         by_file = (
             (one for one in session.scalars(present.order_by(Track.path, Track.cue_number)).all() if one in wanted)
             if form == "rekordbox"

@@ -10,7 +10,7 @@ from app.cli.playlist_options import m3u_option, path_options, write_playlist
 from app.cli.search import TAKES_A_QUERY, print_results, query_text
 from app.cli.wildcards import expand_paths
 from app.exports.paths import PathStyle
-from app.listening import create_playlist
+from app.listening import create_playlist, unused_name
 from app.lookup import find_track
 from app.mixes import Wish, mix
 from app.timecodes import clock
@@ -67,6 +67,7 @@ def command(
     document = mix(catalogue, Wish(query_text(query), starts, end, limit, minutes, dj, seed))
     if save is not None and document["results"]:
         with catalogue.writing() as session:
+            save = unused_name(session.connection(), save)
             create_playlist(session.connection(), save, [result["id"] for result in document["results"]])
         click.echo(f"Saved as the playlist {plain(save)}.", err=True)
     if playlist:

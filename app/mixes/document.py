@@ -22,7 +22,7 @@ from indexer.analysis.values.harmony import Key
 from models.catalogue import Catalogue
 from models.schema.sound import loudness
 
-_USUAL_TRACK_MINUTES = 3
+_USUAL_TRACK_MINUTES, _CORRECTIONS = 3, 3
 # A DJ's rules leave few of the nearest tracks to choose from.
 _DJ_BREADTH = 3
 
@@ -69,9 +69,24 @@ def pick(
     played = tuple(map(pool.place_of, wish.played))
     course = Course(steps, length_s, wish.dj, ends[0] if opens else None, ends[1] if wish.to else None, played)
     places = best_walk(pool, course, random)
+    if wish.to and length_s and not wish.limit:
+        places = _path_that_lasts(length_s, pool, course, places, random)
     if wish.to and wish.dj and not abs(tempo_step(*pool.tempi_bpm[places[-2:]])) <= LARGEST_STEP_OCTAVES:
         raise QueryError(f"No path of {steps} tracks keeps each step within 6% in tempo. Try another number of tracks.")
     return pool, places
+
+
+def _path_that_lasts(
+    length_s: float, pool: Pool, course: Course, places: list[int], random: np.random.Generator
+) -> list[int]:
+    """The tracks along a path may be far longer or shorter than most, so their number is corrected a few times."""
+    paths = [places]
+    for _ in range(_CORRECTIONS):
+        steps = int(np.clip(round(len(paths[-1]) * length_s / pool.durations_s[paths[-1]].sum()), 2, MOST_TRACKS))
+        if steps in map(len, paths):
+            break
+        paths.append(best_walk(pool, replace(course, steps=steps), random))
+    return min(paths, key=lambda path: abs(pool.durations_s[path].sum() - length_s))
 
 
 def _results(
@@ -113,7 +128,7 @@ def _transition(pool: Pool, before: int | None, place: int) -> list[str]:
     if before is not None:
         counted = {-1: " at half time", 1: " at double time"}.get(round(np.log2(bpm / pool.tempi_bpm[before])), "")
         tempo += f", {2 ** tempo_step(pool.tempi_bpm[before], bpm) - 1:+.1%}{counted}"
-        key += ", a compatible key" if COMPATIBLE[pool.keys[before], number] else ", no compatible key was near"
+        key += ", a compatible key" if COMPATIBLE[pool.keys[before], number] else ", a clash of keys"
     return [tempo, key]
 
 

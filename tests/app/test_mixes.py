@@ -1,3 +1,4 @@
+import json
 import random
 from collections import Counter
 from itertools import pairwise
@@ -139,3 +140,26 @@ def test_the_command_and_the_route_agree_and_a_mix_is_saved(catalogue, facts, tm
     assert (tmp_path / "mix.m3u").read_text().splitlines()[2] == "Music/1.mp3"
     later = client.get("/api/mix?from=1&played=1,13&limit=100").json["results"]
     assert not {1, 5, 9, 13, 17} & {result["id"] for result in later}
+
+
+def test_a_path_through_long_tracks_lasts_as_asked_in_a_library_of_short_ones(catalogue, add):
+    for number in range(90):
+        place = [number / 10, 0] if number < 30 else [1.5, 1 + number / 100]
+        add(f"Song {number}", vectors={"texture": place, "rhythm": place}, duration_s=300 if number < 30 else 30)
+    assert mix(catalogue, Wish(seeds=(1,), to=30, minutes=30, seed=0))["duration_s"] == pytest.approx(1800, abs=300)
+
+
+def test_a_saved_mix_replaces_no_other_and_is_exported_in_its_order(facts):
+    first, second = (run_json("mix", "--from", start, "--limit", 5, "--save", "Evening") for start in (2, 3))
+    for name, found in (("evening", first), ("Evening (2)", second)):
+        lines = run("export", "--playlist", name).stdout.splitlines()
+        assert [json.loads(line)["id"] for line in lines] == [result["id"] for result in found["results"]]
+    assert "Evening (2), Evening" in run("export", "--playlist", "Night").stderr
+
+
+def test_the_page_names_its_seed_and_keeps_its_form_after_a_mistake(catalogue, facts):
+    client = create_app(catalogue).test_client()
+    assert "Mix from Song 1<" in client.get("/mix?from=2&q=genre:folk").text
+    assert "Mix from Artist " in client.get("/mix?from_artist=1").text
+    refusal = client.get("/mix?from=2&q=bpm:abc")
+    assert refusal.status_code == 400 and 'value="bpm:abc"' in refusal.text

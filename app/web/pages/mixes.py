@@ -3,18 +3,21 @@
 import re
 from collections.abc import Sequence
 
-from flask import Blueprint, Response, render_template
-from sqlalchemy import Connection
+from flask import Blueprint, Response, render_template, request
+from flask.typing import ResponseReturnValue
+from sqlalchemy import Connection, select
 
 from app import listening
 from app.albums import listed, row_by_id
 from app.exports.playlist import m3u
+from app.search import QueryError
 from app.search.results import plain_results
 from app.web.api.mixes import requested_mix
 from app.web.context import catalogue, whole_number
 from app.web.listing import list_by_id, list_tracks
 from models.errors import NotFoundError
 from models.schema.albums import albums, artists
+from models.schema.library import tracks
 from models.schema.listening import album_marks, artist_marks, playlists
 
 blueprint = Blueprint("mixes", __name__)
@@ -23,10 +26,22 @@ _PAGE_SIZE, _MOST_TILES = 200, 200
 
 
 @blueprint.get("/mix")
-def mix() -> str:
-    found = requested_mix()
+def mix() -> ResponseReturnValue:
+    try:
+        found = requested_mix()
+    except QueryError as error:
+        return render_template("mix.html", error=getattr(error, "cause", error)), 400
     with catalogue().reading() as session:
-        return render_template("mix.html", found=found, rows=list_tracks(session, found["results"]))
+        rows = list_tracks(session, found["results"])
+        return render_template("mix.html", found=found, rows=rows, origin=_origin(session.connection()))
+
+
+def _origin(connection: Connection) -> str | None:
+    """The name of what the mix starts from, which its filter may leave out of it."""
+    for argument, column in (("from", tracks.c.title), ("from_album", albums.c.name), ("from_artist", artists.c.name)):
+        if given := re.search("[0-9]+", request.args.get(argument, "")):
+            return connection.scalar(select(column).where(column.table.c.id == int(given[0])))
+    return None
 
 
 @blueprint.get("/playlists")
