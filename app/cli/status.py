@@ -5,6 +5,7 @@ import click
 from app.cli.output import counted, json_option, plain, print_json
 from app.documents.status import status_document
 from app.timecodes import clock
+from indexer.plan.report import current_progress
 from models.catalogue import open_catalogue
 
 
@@ -20,7 +21,8 @@ def command(as_json: bool) -> None:
         return
     click.echo(f"{counted(status['tracks'], 'track')} ({clock(status['duration_s'])}), {status['missing']:,} missing")
     if status["unheard"]:
-        click.echo(f"{status['unheard']:,} of them are listed, and still to be heard.")
+        outlook = "An index is running" if current_progress(catalogue.home) else "Run `sabi index` again to go on"
+        click.echo(f"{status['unheard']:,} still to be heard. {outlook}.")
     click.echo(f"Data folder: {plain(str(catalogue.home))}")
     for folder in status["folders"]:
         click.echo(f"Music: {plain(folder)}")

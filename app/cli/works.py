@@ -5,6 +5,7 @@ import click
 from app.cli.output import json_option, plain, print_json
 from app.comparison.documents import works_document
 from app.timecodes import clock
+from indexer.plan.report import current_progress
 from models.catalogue import open_catalogue
 
 
@@ -12,7 +13,8 @@ from models.catalogue import open_catalogue
 @json_option
 def command(as_json: bool) -> None:
     """List the works with several recordings or a score."""
-    with open_catalogue().reading() as session:
+    catalogue = open_catalogue()
+    with catalogue.reading() as session:
         document = works_document(session)
     if as_json:
         print_json(document)
@@ -22,5 +24,7 @@ def command(as_json: bool) -> None:
         for one in work["recordings"]:
             copy = f"  (a copy of track {one['copy_of']})" if one["copy_of"] else ""
             click.echo(f"  {one['track_id']:>6}  {clock(one['duration_s']):>7}  {plain(one['path'])}{copy}")
-    if not document["works"]:
-        click.echo("No two tracks are the same work, and none matches a MIDI score. `sabi link` joins tracks by hand.")
+    if current_progress(catalogue.home):
+        click.echo("An index is running. It looks for works once it has heard every track.")
+    elif not document["works"]:
+        click.echo("No two tracks are the same work, and none matches a score. `sabi link` joins tracks by hand.")

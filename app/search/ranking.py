@@ -13,7 +13,7 @@ from app.search.ordering import Order, first_in_order
 from models.catalogue import Catalogue
 from models.column_types import LARGEST_ID
 from models.errors import NotFoundError
-from models.schema.library import tracks
+from models.schema.library import IS_UNHEARD, tracks
 from models.schema.sound import sound_vectors
 from models.vector_index import DEFAULT_SPACES, Space, Vector, open_space
 
@@ -42,6 +42,8 @@ class Seed:
         recording, own = (0, like.outside[1]) if like.outside else _seed(connection, like.track_id)
         vectors = [(name, own[name]) for name in names if own.get(name) is not None]
         if not vectors:
+            if not like.outside and connection.scalar(select(IS_UNHEARD).where(tracks.c.id == like.track_id)):
+                raise QueryError(f"Track {like.track_id} has not been heard yet. A running index will get to it.")
             cause = "it is silent or not yet analysed"
             raise QueryError(f"{like.name[0].upper()}{like.name[1:]} has no {' or '.join(names)} to compare: {cause}.")
         return cls(recording, [(open_space(catalogue, connection, name, len(one)), one) for name, one in vectors])

@@ -9,6 +9,7 @@ from app.exports.playlist import m3u
 from app.search import LARGEST_LIMIT, QueryError
 from app.search.fields import ORDERS, describe
 from app.search.guidance import example_queries
+from app.search.presence import unheard_count
 from app.web.api.library import saved_document
 from app.web.context import catalogue, url_with, whole_number
 from app.web.listing import list_tracks
@@ -35,6 +36,7 @@ def library() -> ResponseReturnValue:
             "library.html",
             query=query,
             is_empty=is_empty,
+            unheard=0 if found["understood"] else unheard_count(session.connection()),
             total=found["total"],
             rows=list_tracks(session, found["results"]),
             found=found,

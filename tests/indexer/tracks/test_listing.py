@@ -7,7 +7,7 @@ import pytest
 from app.web import create_app
 from indexer.demo.files import write_audio
 from indexer.pipeline import index_library
-from tests.libraries import InlineExecutor, exported, index, run_json, song
+from tests.libraries import InlineExecutor, exported, index, run, run_json, song
 
 COUNT = 12
 
@@ -57,7 +57,11 @@ def test_a_listed_track_is_found_browsed_and_played(catalogue, listed):
     for path in ("/", "/artists", "/status", *(f"/tracks/{track['id']}{end}" for end in ("", "/audio", "/cover"))):
         with client.get(path) as response:
             assert response.status_code == 200, path
-    assert client.get(f"/api/mix?from={track['id']}").status_code == 400
+    refusal = client.get(f"/api/mix?from={track['id']}")
+    assert refusal.status_code == 400 and "has not been heard yet" in refusal.text
+    assert f"{COUNT} still to be heard" in client.get("/").text
+    assert f"{COUNT} still to be heard. Run `sabi index` again" in run("status").stdout
+    assert f"{COUNT} tracks" in run("export", "--format", "rekordbox").stderr
 
 
 def test_the_next_run_hears_them_under_the_same_ids_even_if_they_moved(catalogue, music, listed):
