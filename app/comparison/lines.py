@@ -40,7 +40,7 @@ def notes_of_line(loaded: LoadedWork, line: str, best: int, track_id: int | None
 def theme_document(loaded: LoadedWork, passage: Span, line: str, best: int, track_id: int | None = None) -> Document:
     """Where the notes that `line` has in `passage` come again, in any transposition.
 
-    They are sought among all the notes: on a symphony, the common melody alone hid half of the occurrences.
+    They are sought among all the notes: on a symphony, the common melody alone hid a third of the occurrences.
     """
     from indexer.analysis.works.balance.themes import find_theme
 
