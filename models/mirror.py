@@ -24,7 +24,7 @@ Stamp = tuple[int, int]
 
 # Fewer tracks are read from SQL about as fast as from a file.
 FEWEST_TRACKS_SAVED = 5000
-_MOST_CAUGHT_UP, _MOST_CHANGES_UNSAVED = 20_000, 10_000
+MOST_CAUGHT_UP, _MOST_CHANGES_UNSAVED = 20_000, 10_000
 _STAMPS_KNOWN = 64
 _LATEST = select(track_changes.c.id, track_changes.c.mark).order_by(track_changes.c.id.desc()).limit(1)
 _MARK = select(track_changes.c.mark).where(track_changes.c.id == bindparam("id"))
@@ -104,8 +104,8 @@ def _is_ahead(connection: Connection, stamps: Sequence[Stamp], latest: Stamp) ->
 def _caught_up(connection: Connection, source: Source[Copy], copy: Copy, stamp: Stamp) -> Copy | None:
     if connection.scalar(_MARK, {"id": stamp[0]}) != stamp[1]:
         return None
-    changed = connection.scalars(_SINCE.limit(_MOST_CAUGHT_UP + 1), {"id": stamp[0]}).all()
-    if len(changed) > _MOST_CAUGHT_UP:
+    changed = connection.scalars(_SINCE.limit(MOST_CAUGHT_UP + 1), {"id": stamp[0]}).all()
+    if len(changed) > MOST_CAUGHT_UP:
         return None
     return source.caught_up(copy, connection, changed) if changed else copy
 
@@ -113,4 +113,4 @@ def _caught_up(connection: Connection, source: Source[Copy], copy: Copy, stamp: 
 def trim_changes(connection: Connection) -> None:
     """A copy that is further behind than this is read anew in any case."""
     latest = connection.scalar(_LATEST) or 0
-    connection.execute(track_changes.delete().where(track_changes.c.id < latest - 10 * _MOST_CAUGHT_UP))
+    connection.execute(track_changes.delete().where(track_changes.c.id < latest - 10 * MOST_CAUGHT_UP))

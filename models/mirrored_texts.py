@@ -1,38 +1,64 @@
-"""One text for each track, in memory as a single run of bytes, which NumPy scans far faster than LIKE does."""
+"""One text for each track, in memory as an index of its words. A search scans each distinct word once."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from itertools import count
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Column, Connection, select
 
-from models.mirror import mirrored
+from models.mirrored_layers import Layered, narrowed
 
-_BATCH_ROWS, _FEWEST_NEWER = 20_000, 2000
+_BATCH_ROWS = 5000
 # It fits the processor's cache.
 _BLOCK_BYTES = 2**18
+# It marks both ends of a text. Folding leaves none inside one.
+_EDGE = "\t"
 
 
-class _Run(NamedTuple):
+class _Words(NamedTuple):
     track_ids: NDArray[np.int32]
+    spellings: NDArray[np.uint8]
+    """Every distinct word, between NULs."""
     starts: NDArray[np.int64]
-    """Of the NUL before each text."""
-    data: NDArray[np.uint8]
+    """Of the NUL before each word."""
+    first_uses: NDArray[np.int64]
+    """Where each word's uses start in the next two arrays, and the last word's end."""
+    holders: NDArray[np.int32]
+    positions: NDArray[Any]
+    """How many words come before it in its track's text."""
 
+    def holding(self, text: str) -> NDArray[Any]:
+        """The tracks that contain `text`, some of them several times."""
+        first, *others = text.replace(" ", "\0 \0").split(" ")
+        uses = self._uses(first)
+        if not others:
+            return self.holders[uses]
+        beginnings = self._places(uses)
+        for offset, piece in enumerate(others, 1):
+            if len(beginnings):
+                following = self._places(self._uses(piece)) - offset
+                beginnings = np.intersect1d(beginnings, following, assume_unique=True)
+        return beginnings >> 32
 
-class _Texts(NamedTuple):
-    base: _Run
-    newer: dict[int, str | None]
-    """The tracks whose texts in `base` no longer hold."""
-    newer_run: _Run
+    def _uses(self, piece: str) -> NDArray[np.int64]:
+        words = np.unique(np.searchsorted(self.starts, places_of(piece.encode(), self.spellings), side="right") - 1)
+        counts = self.first_uses[words + 1] - self.first_uses[words]
+        return _counted_from(self.first_uses[words], counts)
+
+    def _places(self, uses: NDArray[np.int64]) -> NDArray[np.int64]:
+        return (self.holders[uses].astype(np.int64) << 32) + self.positions[uses]
 
 
 @dataclass(frozen=True, eq=False)
-class TrackTexts:
+class TrackTexts(Layered[_Words]):
+    """The texts, and those that are looked for, are as `models.text.fold` leaves them."""
+
     column: Column[str]
-    array_names: ClassVar[tuple[str, ...]] = _Run._fields
+    part_type = _Words
 
     @property
     def name(self) -> str:
@@ -40,46 +66,49 @@ class TrackTexts:
 
     def containing(self, connection: Connection, text: str, size: int) -> NDArray[np.bool_]:
         """By track id."""
-        return self.likeness(connection, text, size) > 0
-
-    def likeness(self, connection: Connection, text: str, size: int) -> NDArray[np.int8]:
-        """By track id: 2 if its text is this, 1 if it contains this, and otherwise 0."""
-        texts, needle, found = mirrored(connection, self), text.encode(), np.zeros(size + 1, np.int8)
-        for run in (texts.base, texts.newer_run):
-            places = places_of(needle, run.data)
-            holders = np.minimum(run.track_ids[np.searchsorted(run.starts, places, side="right") - 1], size)
-            found[holders] = 1 + ((run.data[places - 1] == 0) & (run.data[places + len(needle)] == 0))
-            if run is texts.base:
-                found[np.minimum(np.fromiter(texts.newer, np.int64), size)] = 0
+        found = np.zeros(size + 1, bool)
+        for replaced, words in self.layers(connection):
+            found[np.minimum(replaced, size)] = False
+            found[np.minimum(words.holding(text), size)] = True
         return found[:size]
 
-    def read(self, connection: Connection) -> _Texts:
-        rows = select(self.column.table.c.track_id, self.column).execution_options(yield_per=_BATCH_ROWS)
-        return _Texts(_run_of(connection.execute(rows).partitions()), {}, _run_of([]))
+    def equal_to(self, connection: Connection, text: str, size: int) -> NDArray[np.bool_]:
+        """By track id."""
+        return self.containing(connection, _EDGE + text + _EDGE, size)
 
-    def caught_up(self, copy: _Texts, connection: Connection, track_ids: Sequence[int]) -> _Texts | None:
-        newer = copy.newer | dict.fromkeys(track_ids)
-        if len(newer) > max(_FEWEST_NEWER, len(copy.base.track_ids) // 50):
-            return None
+    def read_part(self, connection: Connection, track_ids: Sequence[int] | None) -> _Words:
         track_id = self.column.table.c.track_id
-        newer.update(connection.execute(select(track_id, self.column).where(track_id.in_(track_ids))).all())
-        return _Texts(copy.base, newer, _run_of([[row for row in newer.items() if row[1] is not None]]))
+        rows = select(track_id, self.column).execution_options(yield_per=_BATCH_ROWS)
+        numbers: defaultdict[str, int] = defaultdict(count().__next__)
+        ids: list[int] = []
+        lengths: list[int] = []
+        used = [np.zeros(0, np.int32)]
+        for batch in connection.execute(
+            rows if track_ids is None else rows.where(track_id.in_(track_ids))
+        ).partitions():
+            # A line's last word keeps its line break, so that no phrase runs on into the next line.
+            texts = [f"{_EDGE}{row[1]}{_EDGE}".replace("\0", " ").replace("\n", "\n ") for row in batch]
+            ids += [row[0] for row in batch]
+            lengths += [text.count(" ") + 1 for text in texts]
+            used.append(np.fromiter(map(numbers.__getitem__, " ".join(texts).split(" ")), np.int32))
+        return _indexed(np.array(ids, np.int32), np.array(lengths, np.int64), list(numbers), np.concatenate(used))
 
-    def to_arrays(self, copy: _Texts) -> Sequence[NDArray[Any]] | None:
-        return None if copy.newer else copy.base
 
-    def from_arrays(self, arrays: Sequence[NDArray[Any]]) -> _Texts:
-        return _Texts(_Run(*arrays), {}, _run_of([]))
+def _indexed(track_ids: NDArray[np.int32], lengths: NDArray[np.int64], words: list[str], used: NDArray[Any]) -> _Words:
+    """`used` has the words of all texts by their numbers, and `lengths` says how many are each track's."""
+    spellings = np.frombuffer("\0".join(["", *words, ""]).encode(), np.uint8)
+    first_uses = np.append(0, np.bincount(used).cumsum())
+    positions = narrowed(_counted_from(np.zeros_like(lengths), lengths))
+    by_word = np.argsort(used)
+    holders = np.repeat(track_ids, lengths)[by_word]
+    return _Words(track_ids, spellings, np.flatnonzero(spellings == 0)[:-1], first_uses, holders, positions[by_word])
 
 
-def _run_of(batches: Iterable[Sequence[Any]]) -> _Run:
-    track_ids: list[int] = []
-    data = bytearray(1)
-    for batch in batches:
-        track_ids += [row[0] for row in batch]
-        data += "".join([row[1].replace("\0", " ") + "\0" for row in batch]).encode()
-    array = np.frombuffer(data, np.uint8)
-    return _Run(np.array(track_ids, np.int32), np.flatnonzero(array == 0)[:-1], array)
+def _counted_from(firsts: NDArray[np.int64], counts: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Ranges of these lengths, one after another."""
+    numbers = np.repeat(firsts - (counts.cumsum() - counts), counts)
+    numbers += np.arange(len(numbers))
+    return numbers
 
 
 def places_of(needle: bytes, data: NDArray[np.uint8]) -> NDArray[np.int64]:

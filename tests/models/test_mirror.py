@@ -8,6 +8,7 @@ from sqlalchemy import text
 from app.search import search
 from models import mirror, mirrored_texts
 from models.catalogue import open_catalogue
+from models.schema.library import track_texts
 from tests.described_tracks import add_track
 
 
@@ -50,6 +51,26 @@ def test_files_are_caught_up_and_never_trusted_if_damaged_or_of_another_database
     for file in files:
         file.write_bytes(file.read_bytes()[:100])
     assert _titles(open_catalogue(catalogue.home), 'calm "n"') == ["nine", "one"]
+
+
+def test_the_words_find_what_a_plain_search_does_through_any_changes(catalogue):
+    chance, source, texts = random.Random(0), mirrored_texts.TrackTexts(track_texts.c.anywhere), {}
+    _fill(catalogue, *map(str, range(30)))
+
+    def line():
+        return " ".join("".join(chance.choices("abé", k=chance.randint(1, 3))) for _ in range(chance.randint(1, 3)))
+
+    for changes in (30, 12, 5, 1, 1, 1, 2, 20):
+        with catalogue.writing() as session:
+            for track_id in chance.sample(range(1, 31), changes):
+                texts[track_id] = "\n".join(line() for _ in range(chance.randint(0, 3)))
+                changed = track_texts.update().where(track_texts.c.track_id == track_id)
+                session.execute(changed.values(anywhere=texts[track_id]))
+        with catalogue.snapshot() as connection:
+            for wanted in (line() for _ in range(60)):
+                for find, holds in ((source.containing, str.__contains__), (source.equal_to, str.__eq__)):
+                    found = np.flatnonzero(find(connection, wanted, 31))
+                    assert {*found} == {track_id for track_id, own in texts.items() if holds(own, wanted)}
 
 
 def test_the_scan_finds_what_a_plain_search_does(monkeypatch):

@@ -21,6 +21,7 @@ ANYWHERE = "anywhere"
 _TAGS = [column.name for column in track_texts.c if column.name in tracks.c]
 _TEXTS = {name: TrackTexts(track_texts.c[name]) for name in (ANYWHERE, *_TAGS)}
 _EXACT, _IN_FIELD, _IN_ARTIST, _ELSEWHERE = FULL_SCORE, 8000, 7000, 5000
+_SCORED_TAGS = (("artist", _IN_ARTIST), ("title", _IN_FIELD))
 _TRACKS_SAMPLED, _LONGEST_START = 60, 150
 # Those who type part of a name more often mean a person or a record than one song.
 _SUGGESTED_TAGS = sorted(_TAGS, key="title".__eq__)
@@ -50,16 +51,15 @@ class TextField(Filter):
     def verdict(self, connection: Connection, term: Words, size: int) -> Verdict:
         if not (text := fold(term.text)):
             return super().verdict(connection, term, size)
-        own = _TEXTS[self.name].likeness(connection, text, size)
-        if term.negated or not own.any():
-            return (own > 0) != term.negated, None
-        if self.name != ANYWHERE:
-            return own > 0, np.array([0, _IN_FIELD, _EXACT], np.int32)[own]
-        artist, title = (
-            np.array([_ELSEWHERE, score, _EXACT], np.int32)[_TEXTS[tag].likeness(connection, text, size)]
-            for tag, score in (("artist", _IN_ARTIST), ("title", _IN_FIELD))
-        )
-        return own > 0, np.maximum(artist, title)
+        holds = _TEXTS[self.name].containing(connection, text, size)
+        if term.negated or not holds.any():
+            return holds != term.negated, None
+        scores = np.full(size, _ELSEWHERE, np.int32)
+        for tag, score in _SCORED_TAGS if self.name == ANYWHERE else [(self.name, _IN_FIELD)]:
+            inside = holds if tag == self.name else _TEXTS[tag].containing(connection, text, size)
+            np.maximum(scores, inside * np.int32(score), out=scores)
+            scores[_TEXTS[tag].equal_to(connection, text, size)] = _EXACT
+        return holds, scores
 
     @property
     def mirrors(self) -> Sequence[TrackTexts]:
