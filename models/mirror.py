@@ -65,6 +65,9 @@ class Mirror:
     folder: Path
     slots: dict[str, _Slot[Any]] = field(default_factory=dict)
 
+    def path_of(self, source: Source[Any]) -> Path:
+        return self.folder / f"{source.name}.npz"
+
 
 def mirrored(connection: Connection, source: Source[Copy]) -> Copy:
     """The copy, at least as new as what `connection` sees. Callers must not change it."""
@@ -74,7 +77,7 @@ def mirrored(connection: Connection, source: Source[Copy]) -> Copy:
     with slot.lock:
         if slot.copy is not None and _is_ahead(connection, slot.stamps, latest):
             return slot.copy
-        path, copy = mirror.folder / f"{source.name}.npz", None
+        path, copy = mirror.path_of(source), None
         if slot.copy is not None:
             copy = _caught_up(connection, source, slot.copy, slot.stamps[-1])
         if copy is None:
@@ -91,6 +94,12 @@ def mirrored(connection: Connection, source: Source[Copy]) -> Copy:
             if (arrays := source.to_arrays(copy)) and len(arrays[0]) >= FEWEST_TRACKS_SAVED:
                 save_archive(path, {"stamp": np.array(latest), **dict(zip(source.array_names, arrays, strict=True))})
         return copy
+
+
+def is_mirrored(connection: Connection, source: Source[Any]) -> bool:
+    """Whether a copy has been made, by this process or another."""
+    mirror: Mirror = connection.get_execution_options()["mirror"]
+    return source.name in mirror.slots or mirror.path_of(source).exists()
 
 
 def _is_ahead(connection: Connection, stamps: Sequence[Stamp], latest: Stamp) -> bool:

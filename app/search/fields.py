@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from sqlalchemy import Connection
 
+from app.search.chords.shapes import common_shapes
 from app.search.field_types.base import Filter
 from app.search.field_types.music import ChordsField, KeyField, LikeField
 from app.search.field_types.number import LengthField, MeterField, NumberField, YearField
@@ -116,7 +117,11 @@ def filter_of(term: Term) -> Filter:
 
 def load_mirrors(connection: Connection) -> None:
     """Read all that searches scan, so that none has to wait. This also brings its files up to date."""
-    for source in (STATES, *(source for field in _FILTERS.values() for source in field.mirrors)):
+    for source in (
+        STATES,
+        *(source for field in _FILTERS.values() for source in field.mirrors),
+        *common_shapes(connection),
+    ):
         mirrored(connection, source)
 
 

@@ -7,7 +7,8 @@ revision = "0015"
 down_revision = "0014"
 
 _WATCHED = {"tracks": "id"} | dict.fromkeys(
-    ("track_texts", "mood_scores", "sound_scores", "loudness", "sound_vectors", "credits", "recordings"), "track_id"
+    ("track_texts", "mood_scores", "sound_scores", "loudness", "sound_vectors", "credits", "recordings", "chord_lines"),
+    "track_id",
 )
 _EVENTS = {"insert": "NEW", "update": "NEW", "delete": "OLD"}
 

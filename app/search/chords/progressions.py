@@ -1,12 +1,17 @@
 """Chord terms: finding their tracks in the chord index, and their places in one track."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, case, exists, func, literal, select, union_all
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import ColumnElement, Connection
 
+from app.search.chords.lines import Lines
+from app.search.chords.shapes import row_count, rows_of
 from app.search.language.query import FULL_SCORE, Chords, Reading, Wanted
 from indexer.store.chord_codes import (
     LONGEST_SHAPE,
@@ -18,7 +23,7 @@ from indexer.store.chord_codes import (
     shape_of,
     spell,
 )
-from models.schema.chord_index import chord_lines, progressions, role_lines
+from models.schema.chord_index import progressions
 
 _MANY_ROWS, _MOST_WINDOWS = 100_000, 6
 
@@ -32,43 +37,39 @@ class Place(NamedTuple):
     """Whether it has all the typed sevenths and inversions."""
 
 
-def tracks_playing(connection: Connection, term: Chords) -> Select[*tuple[Any, ...]]:
-    """Track ids and scores, of which a track's best counts. The typed key outweighs sevenths, and those the plays."""
-    window = _lookup_window(connection, term.readings[0])
-    if not term.by_degree:
-        return _playing(term, term.readings, window)
-    # With an OR instead, SQLite looks every row up a second time.
-    by_mode = union_all(*(_playing(term, [reading], window) for reading in term.readings))
-    return select(by_mode.subquery())
+def best_scores(connection: Connection, term: Chords, size: int) -> NDArray[np.int32]:
+    """By track id, or -1 if it does not play the chords. The typed key outweighs sevenths, and those the plays."""
+    window, best = _lookup_window(connection, term.readings[0]), np.full(size + 1, -1, np.int32)
+    for readings in [[reading] for reading in term.readings] if term.by_degree else [term.readings]:
+        for track_ids, scores in _playing(connection, term, readings, window, size):
+            np.maximum.at(best, track_ids, scores)
+    return best[:size]
 
 
-def _playing(term: Chords, readings: Sequence[Reading], window: slice) -> Select[*tuple[Any, ...]]:
-    """`readings` are transpositions of one another, the typed one first."""
-    place = progressions.c.degree if term.by_degree else progressions.c.root
-    plays = progressions.c.refrain_plays if term.in_refrain else progressions.c.plays
-    by_start = {_first(reading[window]).place: reading for reading in readings}
-    conditions: list[ColumnElement[bool]] = [progressions.c.shape.in_(sorted(_shapes(readings[0][window])))]
-    if len(by_start) == 1:
-        conditions.append(place.in_(by_start))
+def _playing(
+    connection: Connection, term: Chords, readings: Sequence[Reading], window: slice, size: int
+) -> Iterator[tuple[NDArray[Any], NDArray[np.int32]]]:
+    """Track ids up to `size`, and scores or -1. `readings` are transpositions of one another, the typed one first."""
+    place, typed = "degree" if term.by_degree else "root", readings[0][window]
+    starts = [_first(reading[window]).place for reading in readings]
+    wanted: list[ColumnElement[bool]] = [progressions.c[place] == starts[0]] if len(starts) == 1 else []
     if term.in_refrain:
-        conditions.append(plays > 0)
-    in_role = term.part and not term.in_refrain
-    if in_role or readings[0][window] != readings[0]:
-        patterns = {start: f"%{''.join(map(_spell, reading))}%" for start, reading in by_start.items()}
-        lines = role_lines if in_role else chord_lines
-        conditions.append(
-            exists().where(
-                lines.c.track_id == progressions.c.track_id,
-                lines.c.role == term.part if in_role else lines.c.in_refrain == term.in_refrain,
-                lines.c["degrees" if term.by_degree else "roots"].like(case(patterns, value=place)),
-            )
-        )
-    colours = pack_colours(chord.colour if chord else 0 for chord in readings[0][window])
-    half, quarter = FULL_SCORE // 2, FULL_SCORE // 4
-    in_key = literal(half) if len(by_start) == 1 else case((place == next(iter(by_start)), half), else_=0)
-    coloured = case((progressions.c.colours.bitwise_and(colours) == colours, quarter), else_=0) if colours else quarter
-    score = in_key + coloured + quarter * plays // (plays + 4)
-    return select(progressions.c.track_id, score.label("score")).where(*conditions)
+        wanted.append(progressions.c.refrain_plays > 0)
+    played = None
+    if (term.part and not term.in_refrain) or typed != readings[0]:
+        offset = window.start + typed.index(_first(typed))
+        played = Lines(term.part, term.by_degree).played(connection, readings, offset, size + 1)
+    colours = pack_colours(chord.colour if chord else 0 for chord in typed)
+    for rows in rows_of(connection, _shapes(typed), *wanted):
+        places, for_plays = rows.by_kind(place), rows.by_kind("refrain_score" if term.in_refrain else "score")
+        in_key, is_coloured = places == starts[0], rows.by_kind("colours") & colours == colours
+        by_kind = FULL_SCORE // 2 * in_key + FULL_SCORE // 4 * is_coloured + for_plays
+        passes = np.isin(places, starts) & (for_plays > 0)
+        track_ids = np.minimum(rows.track_ids, size)
+        scores = np.where(passes, by_kind, -1).astype(np.int32).take(rows.kind_numbers)
+        if played is not None:
+            scores[played.take(track_ids) & (1 << places).astype(np.int32).take(rows.kind_numbers) == 0] = -1
+        yield track_ids, scores
 
 
 def places_in(connection: Connection, track_ids: Collection[int], term: Chords) -> dict[int, list[Place]]:
@@ -110,8 +111,7 @@ def _lookup_window(connection: Connection, reading: Reading) -> slice:
         return chords == reading, len(chords) - chords.count(None), -len(chords)
 
     def rows(window: slice) -> int:
-        shaped = select(progressions.c.shape).where(progressions.c.shape.in_(sorted(_shapes(reading[window]))))
-        return connection.scalar(select(func.count()).select_from(shaped.limit(_MANY_ROWS).subquery())) or 0
+        return row_count(connection, _shapes(reading[window]), _MANY_ROWS)
 
     best = max(map(merit, windows))
     first, *others = (window for window in windows if merit(window) == best)
@@ -125,11 +125,8 @@ def _first(reading: Reading) -> Wanted:
 
 
 def _shapes(reading: Reading) -> set[int]:
-    return {
-        shape_of([(chord.place, chord.triad) if chord else (root, triad) for chord in reading])
-        for root in range(12)
-        for triad in range(len(TRIADS))
-    }
+    fillers = product(range(12), range(len(TRIADS))) if None in reading else [(0, 0)]
+    return {shape_of([(chord.place, chord.triad) if chord else filler for chord in reading]) for filler in fillers}
 
 
 def _spell(chord: Wanted | None) -> str:

@@ -4,23 +4,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import iand, ior
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, Select, func, select
 
 from app.search.language.notation import MOST_CHORDS
 from app.search.language.query import Reading
 from app.search.presence import presence
-from indexer.store.chord_codes import TRIADS, UNKNOWN_DEGREE
-from models.schema.chord_index import chord_lines
+from indexer.store.chord_codes import REFRAIN, TRIADS, UNKNOWN_DEGREE
+from models.schema.chord_index import chord_lines, role_lines
 
 KEYED_CODES = UNKNOWN_DEGREE * len(TRIADS)
 _NEVER, _END = 254, 255
 # Spelled as a line spells a chord, with a letter after those of the degrees.
 _END_SPELLING = "z0"
 # The work on this many stays in the processor's cache, and its memory does not grow with the library.
-_RECORDINGS_PER_PART = 4096
+_RECORDINGS_PER_PART, _BLOCK_CODES = 4096, 2**18
 _CHORDS_COMPARED = 3
 
 Codes = NDArray[np.uint8]
@@ -61,19 +62,31 @@ class ChordText:
 def read_chord_text(connection: Connection, in_refrain: bool) -> ChordText:
     library = presence(connection)
     is_present, originals = library.is_present.tolist(), library.originals.tolist()
-    joined = (func.aggregate_strings(chord_lines.c[name], _END_SPELLING) for name in ("roots", "degrees"))
-    by_track = select(chord_lines.c.track_id, *joined).where(chord_lines.c.in_refrain == in_refrain)
+    by_track = joined_lines(REFRAIN if in_refrain else None, "roots", "degrees")
     rows = sorted(
         (originals[track_id] or track_id, roots, degrees)
-        for track_id, roots, degrees in connection.execute(by_track.group_by(chord_lines.c.track_id))
+        for track_id, roots, degrees in connection.execute(by_track)
         if is_present[track_id]
     )
-    starts = np.cumsum([0, *(len(roots) // 2 + 1 for _, roots, _ in rows)])
+    starts = line_starts([row[1] for row in rows])
     borders = starts[np.flatnonzero(np.diff([-1, *(recording for recording, _, _ in rows), -2]))]
-    return ChordText(_encode([row[1] for row in rows]), _encode([row[2] for row in rows]), borders)
+    return ChordText(encode([row[1] for row in rows]), encode([row[2] for row in rows]), borders)
 
 
-def _encode(lines: list[str]) -> Codes:
+def joined_lines(part: str | None, *names: str) -> Select[*tuple[Any, ...]]:
+    """Each track's id, and these columns of its lines: all of them, or those in the refrain or in a role."""
+    lines = chord_lines if part in (None, REFRAIN) else role_lines
+    inside = lines.c.role == part if lines is role_lines else lines.c.in_refrain == bool(part)
+    joined = (func.aggregate_strings(lines.c[name], _END_SPELLING) for name in names)
+    return select(lines.c.track_id, *joined).where(inside).group_by(lines.c.track_id)
+
+
+def line_starts(lines: list[str]) -> Places:
+    """Where `encode` puts each, and where the last ends."""
+    return np.cumsum([0, *(len(line) // 2 + 1 for line in lines)])
+
+
+def encode(lines: list[str]) -> Codes:
     spelled = np.frombuffer(_END_SPELLING.join([*lines, _END_SPELLING * MOST_CHORDS]).encode(), np.uint8)
     codes = ((spelled[::2] - ord("a")) * len(TRIADS) + spelled[1::2] - ord("0")).astype(np.uint8, copy=False)
     codes[spelled[::2] == ord(_END_SPELLING[0])] = _END
@@ -97,6 +110,10 @@ class Pattern:
         self._expected[:, self._leads] = spelled.T
 
     def starts_in(self, codes: Codes) -> Places:
+        firsts = range(0, max(len(codes) - MOST_CHORDS, 1), _BLOCK_CODES)
+        return np.concatenate([at + self._starts_in(codes[at : at + _BLOCK_CODES + MOST_CHORDS]) for at in firsts])
+
+    def _starts_in(self, codes: Codes) -> Places:
         starts = np.flatnonzero(self._likely(codes))
         for offset in self._others:
             starts = starts[self._expected[offset].take(codes[self.lead :].take(starts)) == codes[offset:].take(starts)]

@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Column, Connection, Row, Select
 
-from app.search.language.query import FULL_SCORE
 from app.search.language.syntax import Field
 from app.search.ordering import Order
 from models.mirror import Source
-from models.packed import numbers, pairs
+from models.packed import numbers
 
 Found = Select[*tuple[Any, ...]]
-"""Track ids, and for some terms their scores."""
+"""Track ids."""
 Mask = NDArray[np.bool_]
 Scores = NDArray[np.int32]
 Verdict = tuple[Mask, Scores | None]
@@ -47,7 +46,9 @@ class Filter(Field):
 
     def verdict(self, connection: Connection, term: Any, size: int) -> Verdict:
         """From `passing`, in SQL. A type that much of a library can match reads `mirrors` instead."""
-        return verdict_of(connection, self.passing(term), term.negated, size)
+        holds = np.zeros(size + 1, bool)
+        holds[np.minimum(numbers(connection, self.passing(term)), size)] = True
+        return holds[:size] != term.negated, None
 
     @property
     def mirrors(self) -> Sequence[Source[Any]]:
@@ -70,16 +71,6 @@ class Filter(Field):
     @property
     def orders(self) -> dict[str, Order]:
         return {}
-
-
-def verdict_of(connection: Connection, found: Found, negated: bool, size: int) -> Verdict:
-    best = np.full(size + 1, -1, np.int32)
-    if len(found.selected_columns) > 1 and not negated:
-        track_ids, scores = pairs(connection, found, FULL_SCORE + 1)
-        np.maximum.at(best, np.minimum(track_ids, size), scores.astype(np.int32))
-        return best[:size] >= 0, best[:size]
-    best[np.minimum(numbers(connection, found), size)] = 0
-    return (best[:size] >= 0) != negated, None
 
 
 def negation(term: Any) -> str:

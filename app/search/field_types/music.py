@@ -9,8 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 from sqlalchemy import Column, Connection, case, select
 
-from app.search.chords.progressions import tracks_playing
-from app.search.field_types.base import Filter, Values, Verdict, negation, verdict_of
+from app.search.chords.lines import EVERY_LINES, Lines
+from app.search.chords.progressions import best_scores
+from app.search.field_types.base import Filter, Values, Verdict, negation
 from app.search.language.notation import NotationError, read_chords, read_key
 from app.search.language.query import Chords, InKey, Like, Term
 from app.search.language.syntax import words_starting
@@ -86,7 +87,12 @@ class ChordsField(Filter):
         return (read_chords(" ".join(words[:count])) for count in range(len(words), 1, -1) if {*words[:count]} != {"*"})
 
     def verdict(self, connection: Connection, term: Chords, size: int) -> Verdict:
-        return verdict_of(connection, tracks_playing(connection, term), term.negated, size)
+        scores = best_scores(connection, term, size)
+        return (scores >= 0) != term.negated, scores
+
+    @property
+    def mirrors(self) -> Sequence[Lines]:
+        return EVERY_LINES
 
     def weight(self, term: Chords) -> int:
         return not term.negated

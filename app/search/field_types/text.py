@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Column, ColumnElement, Connection, func, literal, or_, select, union
+from sqlalchemy import Column, ColumnElement, Connection, func, or_, select, union
 
 from app.search.field_types.base import Filter, Found, Values, Verdict, negation, quoted
 from app.search.language.query import FULL_SCORE, Named, Tagged, Term, Words
@@ -46,11 +46,11 @@ class TextField(Filter):
         """Folding leaves nothing of underscores, so they are looked for in the tags as written."""
         tags = _TAGS if term.field == ANYWHERE else (term.field,)
         found = or_(*(tracks.c[tag].contains(term.text, autoescape=True) for tag in tags))
-        return select(tracks.c.id, literal(_IN_FIELD)).where(found)
+        return select(tracks.c.id).where(found)
 
     def verdict(self, connection: Connection, term: Words, size: int) -> Verdict:
         if not (text := fold(term.text)):
-            return super().verdict(connection, term, size)
+            return super().verdict(connection, term, size)[0], np.full(size, _IN_FIELD, np.int32)
         holds = _TEXTS[self.name].containing(connection, text, size)
         if term.negated or not holds.any():
             return holds != term.negated, None

@@ -3,8 +3,12 @@ import random
 import pytest
 
 from app.search import search
+from app.search.chords import shapes
+from app.search.fields import load_mirrors
 from indexer.analysis.values.harmony import ROOT_NAMES
 from indexer.store.chord_index import index_progressions
+from models.catalogue import open_catalogue
+from models.schema.sound import chord_segments
 from models.tables import Track
 
 
@@ -55,6 +59,26 @@ def test_in_refrain(catalogue, add):
     for chords in ("F G Em Am", "F G Em Am C"):
         (result,) = search(catalogue, f'chords:"{chords}" in:refrain')["results"]
         assert [start_s for start_s, _ in spans(result)] == [10.2]
+
+
+def test_mirrored_shapes_give_what_sql_does_and_follow_changes(catalogue, add, monkeypatch):
+    monkeypatch.setattr(shapes, "_FEWEST_ROWS_MIRRORED", 1)
+    queries = ("C G", "I V", "C G Am7", "I * vi", "C G Am F C G", "I V vi IV I", "C * * F")
+    queries = [f'chords:"{chords}"{part}' for chords in queries for part in ("", " in:refrain")]
+    add("in D", chords="D A B:min G " * 8, key_tonic=2, key_mode="major", refrain=[(4, 20)])
+    changed = add("in C", chords="C G A:min7 F C G D:min A", key_tonic=0, key_mode="major")
+    with catalogue.snapshot() as connection:
+        load_mirrors(connection)
+        assert shapes.common_shapes(connection)
+    add("later", chords="C G A:min F " * 3, key_tonic=0, key_mode="major")
+    for quality in ("min", "maj"):
+        with catalogue.writing() as session:
+            own = (chord_segments.c.track_id == changed) & (chord_segments.c.root == 9)
+            session.execute(chord_segments.update().where(own).values(quality=quality))
+            index_progressions(session, changed)
+        plain = open_catalogue(catalogue.home, catalogue.engine.url.render_as_string(hide_password=False))
+        assert [search(catalogue, query) for query in queries] == [search(plain, query) for query in queries]
+        plain.engine.dispose()
 
 
 def test_the_index_agrees_with_trying_every_place(catalogue, add):
