@@ -69,21 +69,21 @@ class Library:
 
 
 def recall_at_ten(catalogue: Catalogue, *, narrow: bool) -> float:
-    """Against exact distances between the vectors in SQL. Copies are folded, so they are left out."""
+    """Against exact distances between the vectors in SQL. A copy counts only where its original is filtered out."""
     with catalogue.reading() as session:
-        stored = select(SoundVector.track_id, SoundVector.vector).join(Track).where(Track.copy_of.is_(None))
-        spaces = [
-            session.execute(stored.where(SoundVector.space == one).order_by(Track.id)).all() for one in DEFAULT_SPACES
-        ]
+        stored = select(SoundVector.track_id, SoundVector.vector).order_by(SoundVector.track_id)
+        spaces = [session.execute(stored.where(SoundVector.space == one)).all() for one in DEFAULT_SPACES]
         allowed = session.scalars(
             select(Track.id).where(Track.tempo_bpm >= 119.5, Track.tempo_bpm < 120.5) if narrow else select(Track.id)
         ).all()
+        originals = dict(session.execute(select(Track.id, Track.copy_of).where(Track.copy_of.is_not(None))).all())
     ids = np.array([track_id for track_id, _ in spaces[0]])
+    recordings = np.array([originals.get(track_id, track_id) for track_id in ids.tolist()])
     vectors = np.hstack([np.array([vector for _, vector in rows]) for rows in spaces])
-    shares, is_allowed = [], np.isin(ids, allowed)
-    for seed in np.random.default_rng(0).choice(len(ids), _SEEDS):
-        distances = np.where(is_allowed, np.square(vectors - vectors[seed]).sum(axis=1), np.inf)
-        distances[seed] = np.inf
+    shares, is_listed = [], np.isin(ids, allowed) & ((ids == recordings) | ~np.isin(recordings, allowed))
+    for seed in np.random.default_rng(0).choice(np.flatnonzero(ids == recordings), _SEEDS):
+        distances = np.square(vectors - vectors[seed]).sum(axis=1)
+        distances[~is_listed | (recordings == ids[seed])] = np.inf
         found = search(catalogue, f"like:{ids[seed]}" + " bpm:120..120" * narrow, limit=10)["results"]
         shares.append(np.isin([result["id"] for result in found], ids[np.argsort(distances)[:10]]).mean())
     return float(np.mean(shares))
@@ -158,8 +158,8 @@ def main() -> None:
                 columns[-1][name] = value
     print("| |", *(f"{size:,} tracks |" for size in args.sizes), "Ratio |\n|---|" + "---|" * (len(columns) + 1))
     for name, first in columns[0].items():
-        ratio = f"{columns[-1][name] / first:.1f}" if first else ""
-        print(f"| {name} |", *(f"{column[name]:.4g} |" for column in columns), f"{ratio} |")
+        ratio = f"{columns[-1][name] / first:.1f}" if first and name in columns[-1] else ""
+        print(f"| {name} |", *(f"{column[name]:.4g} |" if name in column else "|" for column in columns), f"{ratio} |")
 
 
 if __name__ == "__main__":
