@@ -52,8 +52,3 @@ class Layered(Generic[Part]):
 
     def from_arrays(self, arrays: Sequence[NDArray[Any]]) -> Layers[Part]:
         return [(np.zeros(0, np.int64), self.part_type._make(arrays))]
-
-
-def narrowed(numbers: NDArray[Any]) -> NDArray[Any]:
-    """In as few bytes as hold them. None may be negative."""
-    return numbers.astype(np.min_scalar_type(numbers.max(initial=0)))

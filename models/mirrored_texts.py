@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Column, Connection, select
 
-from models.mirrored_layers import Layered, narrowed
+from models.mirrored_layers import Layered
+from models.packed import counted_from, narrowed
 
 _BATCH_ROWS = 5000
 # It fits the processor's cache.
@@ -47,7 +48,7 @@ class _Words(NamedTuple):
     def _uses(self, piece: str) -> NDArray[np.int64]:
         words = np.unique(np.searchsorted(self.starts, places_of(piece.encode(), self.spellings), side="right") - 1)
         counts = self.first_uses[words + 1] - self.first_uses[words]
-        return _counted_from(self.first_uses[words], counts)
+        return counted_from(self.first_uses[words], counts)
 
     def _places(self, uses: NDArray[np.int64]) -> NDArray[np.int64]:
         return (self.holders[uses].astype(np.int64) << 32) + self.positions[uses]
@@ -98,17 +99,10 @@ def _indexed(track_ids: NDArray[np.int32], lengths: NDArray[np.int64], words: li
     """`used` has the words of all texts by their numbers, and `lengths` says how many are each track's."""
     spellings = np.frombuffer("\0".join(["", *words, ""]).encode(), np.uint8)
     first_uses = np.append(0, np.bincount(used).cumsum())
-    positions = narrowed(_counted_from(np.zeros_like(lengths), lengths))
+    positions = narrowed(counted_from(np.zeros_like(lengths), lengths))
     by_word = np.argsort(used)
     holders = np.repeat(track_ids, lengths)[by_word]
     return _Words(track_ids, spellings, np.flatnonzero(spellings == 0)[:-1], first_uses, holders, positions[by_word])
-
-
-def _counted_from(firsts: NDArray[np.int64], counts: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Ranges of these lengths, one after another."""
-    numbers = np.repeat(firsts - (counts.cumsum() - counts), counts)
-    numbers += np.arange(len(numbers))
-    return numbers
 
 
 def places_of(needle: bytes, data: NDArray[np.uint8]) -> NDArray[np.int64]:

@@ -1,4 +1,4 @@
-"""Long columns of numbers from SQL. As one string, a column crosses the driver several times faster than as rows."""
+"""Long columns of whole numbers. As one string, a column crosses the SQL driver several times faster than as rows."""
 
 from typing import Any
 
@@ -17,7 +17,17 @@ def columns(connection: Connection, statement: Select[*tuple[Any, ...]]) -> list
 
 
 def numbers(connection: Connection, statement: Select[*tuple[Any, ...]]) -> Integers:
-    """The statement's first column, in any order."""
-    return columns(connection, statement.with_only_columns(statement.selected_columns[0], maintain_column_froms=True))[
-        0
-    ]
+    """The statement's one column, in any order."""
+    return columns(connection, statement)[0]
+
+
+def narrowed(values: NDArray[Any]) -> NDArray[Any]:
+    """In as few bytes as hold them. None may be negative."""
+    return values.astype(np.min_scalar_type(values.max(initial=0)))
+
+
+def counted_from(firsts: Integers, counts: Integers) -> Integers:
+    """Ranges of these lengths, one after another."""
+    values = np.repeat(firsts - (counts.cumsum() - counts), counts)
+    values += np.arange(len(values))
+    return values

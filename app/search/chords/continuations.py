@@ -65,7 +65,8 @@ def _played(text: ChordText, codes: int, find: Callable[[ChordText], Iterable[tu
     for part in text.parts():
         flags = np.zeros((codes + 1, part.recording_count), bool)
         for places, found in find(part):
-            flags[np.minimum(found, codes), part.recordings_at(places)] = True
+            rows = np.minimum(found, codes).astype(np.intp)
+            flags.ravel()[rows * part.recording_count + part.recordings_at(places)] = True
         parts.append(np.packbits(flags, axis=1))
     return np.hstack(parts)
 

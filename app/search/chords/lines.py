@@ -9,17 +9,33 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection
 
 from app.search.chords.text import Codes, Pattern, Places, encode, joined_lines, line_starts
-from app.search.language.query import Reading
+from app.search.language.notation import MOST_CHORDS
 from indexer.analysis.values.results import ROLES
 from indexer.store.chord_codes import REFRAIN, TRIADS
 from models.mirrored_layers import Layered
+from models.packed import counted_from
+
+Mask = NDArray[np.bool_]
+
+# It fits the processor's cache.
+_BLOCK_CODES = 2**18
+_SHARE_PICKED_OUT = 0.05
 
 
 class _Lines(NamedTuple):
     track_ids: NDArray[np.int32]
     codes: Codes
     starts: Places
-    """Of each track's codes."""
+    """Of each track's codes, and the end of the last."""
+
+    def around(self, asked: Mask) -> "_Lines":
+        """Just the lines of these tracks, unless scanning all is quicker than picking them out."""
+        own = np.flatnonzero(asked.take(self.track_ids, mode="clip"))
+        if len(own) > _SHARE_PICKED_OUT * len(self.track_ids):
+            return self
+        lengths = self.starts[own + 1] - self.starts[own]
+        codes = np.append(self.codes.take(counted_from(self.starts[own], lengths)), self.codes[-MOST_CHORDS:])
+        return _Lines(self.track_ids[own], codes, np.append(0, lengths.cumsum()))
 
 
 @dataclass(frozen=True)
@@ -40,16 +56,21 @@ class Lines(Layered[_Lines]):
         lines = [row[1] for row in rows]
         return _Lines(np.array([row[0] for row in rows], np.int32), encode(lines), line_starts(lines))
 
-    def played(self, connection: Connection, readings: Sequence[Reading], offset: int, size: int) -> NDArray[np.int32]:
-        """By track id, a bit for each root or degree that the chord at `offset` has where a reading is played."""
-        pattern, found = Pattern(readings), np.zeros(size + 1, np.int32)
-        for replaced, lines in self.layers(connection):
+    def played(self, connection: Connection, pattern: Pattern, offset: int, asked: Mask) -> NDArray[np.int32]:
+        """By track id, a bit for each root or degree that the pattern's chord at `offset` is played on.
+
+        It holds for the `asked` tracks. In both arrays, the last place stands for all higher ids.
+        """
+        found, size = np.zeros(len(asked), np.int32), len(asked) - 1
+        for replaced, every in self.layers(connection):
             found[np.minimum(replaced, size)] = 0
-            starts = pattern.starts_in(lines.codes)
-            track_ids = lines.track_ids[np.searchsorted(lines.starts, starts, side="right") - 1]
-            places = lines.codes[starts + offset] // len(TRIADS)
-            np.bitwise_or.at(found, np.minimum(track_ids, size), np.int32(1) << places)
-        return found[:size]
+            lines = every.around(asked)
+            for first in range(0, lines.starts[-1], _BLOCK_CODES):
+                starts = first + pattern.starts_in(lines.codes[first : first + _BLOCK_CODES + MOST_CHORDS])
+                track_ids = lines.track_ids[np.searchsorted(lines.starts, starts, side="right") - 1]
+                places = lines.codes[starts + offset] // len(TRIADS)
+                np.bitwise_or.at(found, np.minimum(track_ids, size), np.int32(1) << places)
+        return found
 
 
 EVERY_LINES = [

@@ -1,5 +1,7 @@
 """Writes chords as names and as degrees that `notation` reads back."""
 
+from functools import cache
+
 from app.search.language.notation import read_chords
 from app.search.language.query import Chords, Wanted
 from indexer.analysis.values.harmony import NUMERALS, QUALITIES, SCALES, Key
@@ -20,6 +22,7 @@ def quality_of(chord: Wanted) -> str:
     return next(sevenths, triad)
 
 
+@cache
 def name_of(root: int, quality: str, key: Key) -> str:
     return key.spell(root) + _SUFFIXES.get(quality, quality)
 

@@ -1,7 +1,7 @@
 """Chord terms: finding their tracks in the chord index, and their places in one track."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from sqlalchemy import ColumnElement, Connection
 
 from app.search.chords.lines import Lines
 from app.search.chords.shapes import row_count, rows_of
+from app.search.chords.text import Pattern
 from app.search.language.query import FULL_SCORE, Chords, Reading, Wanted
 from indexer.store.chord_codes import (
     LONGEST_SHAPE,
@@ -37,39 +38,48 @@ class Place(NamedTuple):
     """Whether it has all the typed sevenths and inversions."""
 
 
+class _Found(NamedTuple):
+    """Rows of the chord index."""
+
+    track_ids: NDArray[Any]
+    places: NDArray[np.int8]
+    scores: NDArray[np.int32]
+
+
 def best_scores(connection: Connection, term: Chords, size: int) -> NDArray[np.int32]:
     """By track id, or -1 if it does not play the chords. The typed key outweighs sevenths, and those the plays."""
     window, best = _lookup_window(connection, term.readings[0]), np.full(size + 1, -1, np.int32)
     for readings in [[reading] for reading in term.readings] if term.by_degree else [term.readings]:
-        for track_ids, scores in _playing(connection, term, readings, window, size):
-            np.maximum.at(best, track_ids, scores)
+        for found in _playing(connection, term, readings, window, size):
+            np.maximum.at(best, found.track_ids, found.scores)
     return best[:size]
 
 
 def _playing(
     connection: Connection, term: Chords, readings: Sequence[Reading], window: slice, size: int
-) -> Iterator[tuple[NDArray[Any], NDArray[np.int32]]]:
-    """Track ids up to `size`, and scores or -1. `readings` are transpositions of one another, the typed one first."""
+) -> list[_Found]:
+    """Ids beyond `size` are lowered to it. `readings` are transpositions of one another, the typed one first."""
     place, typed = "degree" if term.by_degree else "root", readings[0][window]
     starts = [_first(reading[window]).place for reading in readings]
     wanted: list[ColumnElement[bool]] = [progressions.c[place] == starts[0]] if len(starts) == 1 else []
     if term.in_refrain:
         wanted.append(progressions.c.refrain_plays > 0)
-    played = None
-    if (term.part and not term.in_refrain) or typed != readings[0]:
-        offset = window.start + typed.index(_first(typed))
-        played = Lines(term.part, term.by_degree).played(connection, readings, offset, size + 1)
     colours = pack_colours(chord.colour if chord else 0 for chord in typed)
+    found = []
     for rows in rows_of(connection, _shapes(typed), *wanted):
         places, for_plays = rows.by_kind(place), rows.by_kind("refrain_score" if term.in_refrain else "score")
         in_key, is_coloured = places == starts[0], rows.by_kind("colours") & colours == colours
-        by_kind = FULL_SCORE // 2 * in_key + FULL_SCORE // 4 * is_coloured + for_plays
-        passes = np.isin(places, starts) & (for_plays > 0)
-        track_ids = np.minimum(rows.track_ids, size)
-        scores = np.where(passes, by_kind, -1).astype(np.int32).take(rows.kind_numbers)
-        if played is not None:
-            scores[played.take(track_ids) & (1 << places).astype(np.int32).take(rows.kind_numbers) == 0] = -1
-        yield track_ids, scores
+        scores = (FULL_SCORE // 2 * in_key + FULL_SCORE // 4 * is_coloured + for_plays).astype(np.int32)
+        kept = np.flatnonzero((np.isin(places, starts) & (for_plays > 0)).take(rows.kind_numbers))
+        kinds = rows.kind_numbers.take(kept)
+        found.append(_Found(np.minimum(rows.track_ids.take(kept), size), places.astype(np.int8)[kinds], scores[kinds]))
+    if typed == readings[0] and (term.in_refrain or not term.part):
+        return found
+    asked, offset = np.zeros(size + 1, bool), window.start + typed.index(_first(typed))
+    for some in found:
+        asked[some.track_ids] = True
+    played = Lines(term.part, term.by_degree).played(connection, Pattern(readings), offset, asked)
+    return [_Found(*(values[played[some.track_ids] >> some.places & 1 > 0] for values in some)) for some in found]
 
 
 def places_in(connection: Connection, track_ids: Collection[int], term: Chords) -> dict[int, list[Place]]:
@@ -110,14 +120,15 @@ def _lookup_window(connection: Connection, reading: Reading) -> slice:
         chords = reading[window]
         return chords == reading, len(chords) - chords.count(None), -len(chords)
 
-    def rows(window: slice) -> int:
-        return row_count(connection, _shapes(reading[window]), _MANY_ROWS)
-
     best = max(map(merit, windows))
     first, *others = (window for window in windows if merit(window) == best)
     # The window's sevenths count in the score, which must not depend on the rest of the library.
     has_colours = any(chord and chord.colour for chord in reading)
-    return min([first, *others[:_MOST_WINDOWS]], key=rows) if others and not has_colours else first
+    fewest = _MANY_ROWS
+    for window in [first, *others[:_MOST_WINDOWS]] if others and not has_colours else ():
+        if (count := row_count(connection, _shapes(reading[window]), fewest)) < fewest:
+            first, fewest = window, count
+    return first
 
 
 def _first(reading: Reading) -> Wanted:

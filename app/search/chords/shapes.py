@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +13,8 @@ from sqlalchemy import BigInteger, ColumnElement, Connection, cast, func, select
 from app.search.language.query import FULL_SCORE
 from app.search.presence import STATES
 from models.mirror import is_mirrored
-from models.mirrored_layers import Layered, narrowed
-from models.packed import Integers, columns
+from models.mirrored_layers import Layered
+from models.packed import Integers, columns, narrowed
 from models.schema.chord_index import progressions
 
 _TRACKS_SAMPLED, _FEWEST_ROWS_MIRRORED, _FEWEST_ROWS_PER_TRACK = 1000, 5000, 0.1
@@ -30,7 +32,8 @@ _PARTS: dict[str, tuple[int, int, ColumnElement[int]]] = {
     "refrain_score": (21, 12, _score_of(progressions.c.refrain_plays)),
     "colours": (33, 28, progressions.c.colours),
 }
-_ROWS = select(progressions.c.track_id, sum(cast(value, BigInteger) * 2**low for low, _, value in _PARTS.values()))
+_KIND = reduce(add, (cast(value, BigInteger) * 2**low for low, _, value in _PARTS.values()))
+_ROWS = select(progressions.c.track_id, _KIND)
 
 
 class Rows(NamedTuple):
@@ -99,7 +102,7 @@ def row_count(connection: Connection, shapes: Collection[int], most: int) -> int
     common, rare = _split(connection, shapes)
     count = sum(len(rows.track_ids) for shape in common for rows in shape.rows(connection))
     if rare and count < most:
-        shaped = select(progressions.c.shape).where(progressions.c.shape.in_(rare)).limit(most)
+        shaped = select(progressions.c.shape).where(progressions.c.shape.in_(rare)).limit(most - count)
         count += connection.scalar(select(func.count()).select_from(shaped.subquery())) or 0
     return min(count, most)
 

@@ -14,6 +14,7 @@ from app.search.language.notation import MOST_CHORDS
 from app.search.language.query import Reading
 from app.search.presence import presence
 from indexer.store.chord_codes import REFRAIN, TRIADS, UNKNOWN_DEGREE
+from models.packed import narrowed
 from models.schema.chord_index import chord_lines, role_lines
 
 KEYED_CODES = UNKNOWN_DEGREE * len(TRIADS)
@@ -21,7 +22,7 @@ _NEVER, _END = 254, 255
 # Spelled as a line spells a chord, with a letter after those of the degrees.
 _END_SPELLING = "z0"
 # The work on this many stays in the processor's cache, and its memory does not grow with the library.
-_RECORDINGS_PER_PART, _BLOCK_CODES = 4096, 2**18
+_RECORDINGS_PER_PART = 4096
 _CHORDS_COMPARED = 3
 
 Codes = NDArray[np.uint8]
@@ -45,11 +46,11 @@ class ChordText:
     def recording_count(self) -> int:
         return len(self.borders) - 1
 
-    def recordings_at(self, places: Places) -> Places:
-        """`places` must be in order."""
+    def recordings_at(self, places: Places) -> NDArray[Any]:
+        """Many places are quicker looked up in a table of all, for which only a part is small enough."""
         if len(places) < self.recording_count:
             return np.searchsorted(self.borders, places, side="right") - 1
-        return np.repeat(np.arange(self.recording_count), np.diff(np.searchsorted(places, self.borders)))
+        return np.repeat(narrowed(np.arange(self.recording_count)), np.diff(self.borders)).take(places)
 
     def parts(self) -> Iterator["ChordText"]:
         """At least one, and no recording is in two."""
@@ -110,12 +111,9 @@ class Pattern:
         self._expected[:, self._leads] = spelled.T
 
     def starts_in(self, codes: Codes) -> Places:
-        firsts = range(0, max(len(codes) - MOST_CHORDS, 1), _BLOCK_CODES)
-        return np.concatenate([at + self._starts_in(codes[at : at + _BLOCK_CODES + MOST_CHORDS]) for at in firsts])
-
-    def _starts_in(self, codes: Codes) -> Places:
         starts = np.flatnonzero(self._likely(codes))
-        for offset in self._others:
+        # With one reading, the chords that were compared are certain.
+        for offset in self._others[_CHORDS_COMPARED if len(self._leads) == 1 else 0 :]:
             starts = starts[self._expected[offset].take(codes[self.lead :].take(starts)) == codes[offset:].take(starts)]
         for offset in self._open:
             starts = starts[codes[offset:].take(starts) != _END]
