@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from sqlalchemy import Connection, Row, Select, Table, select
+from sqlalchemy import ColumnElement, Connection, Row, Select, Table, select
 
 from app.search.ordering import ON_THE_ALBUM
 from indexer.store.albums import file_tracks
@@ -34,6 +34,11 @@ def row_by_id(connection: Connection, table: Table, row_id: int) -> Row[*tuple[A
 def listed(table: Table) -> Select[*tuple[Any, ...]]:
     """The albums or artists with a track that is present, by their sort names."""
     return select(table).where(table.c.track_count > 0).order_by(table.c.sort_name, table.c.id)
+
+
+def listed_among(table: Table, *conditions: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
+    """For a search. An expression keeps SQLite off the index of names, along which it would look every row up."""
+    return listed(table).where(*conditions).order_by(None).order_by(table.c.sort_name + "", table.c.id)
 
 
 def tracks_of_album(connection: Connection, album_id: int) -> Sequence[int]:

@@ -2,12 +2,13 @@
 
 import re
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Dialect, Integer, LargeBinary, Text, TypeDecorator
+from sqlalchemy import ColumnElement, Dialect, Integer, LargeBinary, Text, TypeDecorator
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
@@ -83,6 +84,27 @@ def _whole(element: Head, compiler: SQLCompiler, **options: Any) -> str:
 @compiles(Head, "postgresql")
 def _first_characters(element: Head, compiler: SQLCompiler, **options: Any) -> str:
     return f"left({compiler.process(element.clauses, **options)}, 200)"
+
+
+def among(column: ColumnElement[int], ids: Iterable[int]) -> ColumnElement[bool]:
+    """As `in_`, for hundreds of ids. They travel as one parameter, which the drivers handle far faster."""
+    return _Among(column, ",".join(map(str, ids))).as_comparison(1, 2)
+
+
+class _Among(FunctionElement[bool]):
+    inherit_cache = True
+
+
+@compiles(_Among)
+def _in_json(element: _Among, compiler: SQLCompiler, **options: Any) -> str:
+    column, ids = (compiler.process(clause, **options) for clause in element.clauses)
+    return f"{column} IN (SELECT value FROM json_each('[' || {ids} || ']'))"
+
+
+@compiles(_Among, "postgresql")
+def _in_array(element: _Among, compiler: SQLCompiler, **options: Any) -> str:
+    column, ids = (compiler.process(clause, **options) for clause in element.clauses)
+    return f"{column} = ANY (CAST('{{' || {ids} || '}}' AS BIGINT[]))"
 
 
 class Floor(FunctionElement[int]):

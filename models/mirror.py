@@ -73,7 +73,7 @@ def mirrored(connection: Connection, source: Source[Copy]) -> Copy:
     """The copy, at least as new as what `connection` sees. Callers must not change it."""
     mirror: Mirror = connection.get_execution_options()["mirror"]
     slot: _Slot[Copy] = mirror.slots.get(source.name) or mirror.slots.setdefault(source.name, _Slot())
-    latest: Stamp = tuple(connection.execute(_LATEST).first() or (0, 0))  # type: ignore[assignment]
+    latest = _latest(connection)
     with slot.lock:
         if slot.copy is not None and _is_ahead(connection, slot.stamps, latest):
             return slot.copy
@@ -100,6 +100,16 @@ def is_mirrored(connection: Connection, source: Source[Any]) -> bool:
     """Whether a copy has been made, by this process or another."""
     mirror: Mirror = connection.get_execution_options()["mirror"]
     return source.name in mirror.slots or mirror.path_of(source).exists()
+
+
+def _latest(connection: Connection) -> Stamp:
+    """A reader sees one state for a whole transaction, so it asks once."""
+    transaction, stamp = connection.info.get("latest_change", (None, None))
+    is_writer = connection.get_execution_options().get("writing")
+    if stamp is None or transaction is not connection.get_transaction() or is_writer:
+        stamp = tuple(connection.execute(_LATEST).first() or (0, 0))
+        connection.info["latest_change"] = connection.get_transaction(), stamp
+    return stamp
 
 
 def _is_ahead(connection: Connection, stamps: Sequence[Stamp], latest: Stamp) -> bool:

@@ -13,6 +13,7 @@ from app.search.language.query import Like
 from app.search.presence import STATES
 from app.search.ranking import TYPICAL_DISTANCE, Seed, fold_copies
 from models.catalogue import Catalogue
+from models.column_types import among
 from models.mirrored_numbers import TrackNumbers
 from models.schema.albums import credits
 from models.schema.library import tracks
@@ -95,7 +96,7 @@ def gather(
     else:
         ranked = [_lowest(one, _MOST_RANKED // len(ranking)) for one in ranking]
     leads = LEADS.by_id(connection, size)
-    chosen = [_varied(ids, leads, max(6, steps // 3))[: wanted // len(ranked)] for ids in ranked]
+    chosen = [_varied(ids, leads, max(6, steps // 3), wanted // len(ranked)) for ids in ranked]
     track_ids = np.unique(np.concatenate([*chosen, np.array([*anchors, *others], np.int64)]))
     own_costs, own_progress = np.nan_to_num(costs[:, track_ids], nan=np.inf, posinf=np.inf), None
     if is_path:
@@ -120,34 +121,35 @@ def _along(distances: Floats, length: float) -> tuple[Floats, Floats]:
     return progress, distances[0] - np.square(progress) * length
 
 
-def _varied(ranked: Ids, leads: NDArray[np.int32], most: int) -> Ids:
-    """An artist's tracks beyond their `most` best go to the end, so that a large catalogue cannot fill the pool."""
-    artists = leads[ranked]
-    order = np.argsort(artists, kind="stable")
-    ranks = np.empty(len(ranked), np.int64)
-    ranks[order] = np.arange(len(ranked)) - np.searchsorted(artists[order], artists[order])
-    is_spare = (ranks >= most) & (artists > 0)
-    return np.concatenate([ranked[~is_spare], ranked[is_spare]])
+def _varied(ranked: Ids, leads: NDArray[np.int32], most: int, count: int) -> Ids:
+    """The first `count`, where an artist's tracks beyond their `most` best come last, so that none fills the pool."""
+    for head in (ranked[: 4 * count], ranked):
+        artists = leads[head]
+        order = np.argsort(artists, kind="stable")
+        ranks = np.empty(len(head), np.int64)
+        ranks[order] = np.arange(len(head)) - np.searchsorted(artists[order], artists[order])
+        is_spare = (ranks >= most) & (artists > 0)
+        if np.count_nonzero(~is_spare) >= count:
+            break
+    return np.concatenate([head[~is_spare], head[is_spare]])[:count]
 
 
 def _described(
     catalogue: Catalogue, connection: Connection, track_ids: Ids, costs: Floats, progress: Floats | None
 ) -> Pool:
     ids = track_ids.tolist()
-    rows = connection.execute(_FACTS.where(tracks.c.id.in_(ids)).order_by(tracks.c.id)).all()
+    rows = connection.execute(_FACTS.where(among(tracks.c.id, ids)).order_by(tracks.c.id)).all()
     if len(rows) < len(ids):
         raise QueryError(f"There is no track {min(set(ids) - {row.id for row in rows})}.")
     _, copies, credited, durations_s, tempi_bpm, keys = zip(*rows, strict=True) if rows else [()] * 6
     originals = [copy_of or track_id for copy_of, track_id in zip(copies, ids, strict=True)]
     works: dict[int, int] = dict(
-        connection.execute(select(recordings).where(recordings.c.track_id.in_(originals))).all()
+        connection.execute(select(recordings).where(among(recordings.c.track_id, originals))).all()
     )
-    names = {
-        track_id: {name_key(name).partition(" feat")[0]} if name else set[object]()
-        for track_id, name in zip(ids, credited, strict=True)
-    }
+    leads = {name: name_key(name).partition(" feat")[0] for name in set(credited) if name}
+    names = {track_id: {leads[name]} if name else set[object]() for track_id, name in zip(ids, credited, strict=True)}
     listed = select(credits.c.track_id, credits.c.artist_id).where(
-        credits.c.track_id.in_(ids), ~credits.c.is_album_artist
+        among(credits.c.track_id, ids), ~credits.c.is_album_artist
     )
     for track_id, artist_id in connection.execute(listed).all():
         names[track_id].add(artist_id)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, Table, select, true
 
-from models.column_types import Head
+from models.column_types import Head, among
 from models.schema.albums import album_tracks
 from models.schema.library import track_texts, tracks
 
@@ -59,7 +59,7 @@ def first_in_order(
         rows = rows.join(order.table, order.table.c.track_id == tracks.c.id)
     rows = rows.where(true() if order.known is None else order.known).order_by(*order.columns)
     if len(track_ids) <= _MOST_IDS_IN_SQL:
-        found = list(connection.scalars(rows.where(tracks.c.id.in_(track_ids.tolist())).limit(count)))
+        found = list(connection.scalars(rows.where(among(tracks.c.id, track_ids.tolist())).limit(count)))
     else:
         found, is_wanted = [], np.zeros(track_ids.max() + 2, bool)
         is_wanted[track_ids] = True

@@ -46,9 +46,7 @@ class Filter(Field):
 
     def verdict(self, connection: Connection, term: Any, size: int) -> Verdict:
         """From `passing`, in SQL. A type that much of a library can match reads `mirrors` instead."""
-        holds = np.zeros(size + 1, bool)
-        holds[np.minimum(numbers(connection, self.passing(term)), size)] = True
-        return holds[:size] != term.negated, None
+        return tracks_in(connection, self.passing(term), size) != term.negated, None
 
     @property
     def mirrors(self) -> Sequence[Source[Any]]:
@@ -71,6 +69,12 @@ class Filter(Field):
     @property
     def orders(self) -> dict[str, Order]:
         return {}
+
+
+def tracks_in(connection: Connection, found: Found, size: int) -> Mask:
+    holds = np.zeros(size + 1, bool)
+    holds[np.minimum(numbers(connection, found), size)] = True
+    return holds[:size]
 
 
 def negation(term: Any) -> str:

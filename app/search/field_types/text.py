@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from sqlalchemy import Column, ColumnElement, Connection, func, or_, select, union
 
-from app.search.field_types.base import Filter, Found, Values, Verdict, negation, quoted
+from app.search.field_types.base import Filter, Found, Values, Verdict, negation, quoted, tracks_in
 from app.search.language.query import FULL_SCORE, Named, Tagged, Term, Words
 from app.search.presence import presence
-from models.column_types import Head
+from models.column_types import Head, among
 from models.mirrored_texts import TrackTexts
 from models.schema.albums import album_tracks, artists, credits
 from models.schema.library import track_texts, tracks
@@ -119,13 +119,22 @@ class WholeTag(Filter):
     def written(self, term: Tagged) -> str:
         return ""
 
+    def verdict(self, connection: Connection, term: Tagged, size: int) -> Verdict:
+        """An artist has the tracks that credit them, and those whose tags list the name as it is spelled here."""
+        holds = tracks_in(connection, self.passing(term), size)
+        if term.field == "artist":
+            lists = _lists(tracks.c.artist, term.value) | _lists(tracks.c.album_artist, term.value)
+            tagged = select(tracks.c.id).where(lists)
+            if text := fold(term.value):
+                likely = np.flatnonzero(_TEXTS["artist"].containing(connection, text, size) & ~holds)
+                tagged = tagged.where(among(tracks.c.id, likely.tolist()))
+            holds |= tracks_in(connection, tagged, size)
+        return holds != term.negated, None
+
     def passing(self, term: Tagged) -> Found:
         if term.field == "artist":
-            listed = select(credits.c.track_id).join(artists).where(artists.c.name_key == name_key(term.value))
-            tagged = select(tracks.c.id).where(
-                _lists(tracks.c.artist, term.value) | _lists(tracks.c.album_artist, term.value)
-            )
-            return select(union(listed.where(artists.c.name == term.value), tagged).subquery().c[0])
+            named = (artists.c.name_key == name_key(term.value), artists.c.name == term.value)
+            return select(credits.c.track_id).join_from(credits, artists).where(*named)
         if term.field == "artist_id":
             return select(credits.c.track_id).where(credits.c.artist_id == int(term.value))
         if term.field == "album_id":

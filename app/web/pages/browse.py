@@ -5,7 +5,7 @@ from itertools import groupby
 from flask import Blueprint, render_template, request
 from sqlalchemy import Connection, Table, func, or_, select
 
-from app.albums import albums_of_artist, listed, row_by_id, tracks_of_album
+from app.albums import albums_of_artist, listed, listed_among, row_by_id, tracks_of_album
 from app.listening import marks_of
 from app.search import search
 from app.search.language.query import Tagged
@@ -89,7 +89,7 @@ def _tiles(table: Table) -> str:
                 table.c.name_key.contains(wanted, autoescape=True),
                 table.c.artist_id.in_(select(schema.artists.c.id).where(named)),
             )
-        found = found.where(named)
+        found = listed_among(table, named)
     with catalogue().snapshot() as connection:
         total = connection.scalar(found.with_only_columns(func.count()).order_by(None))
         tiles = connection.execute(found.limit(PAGE_SIZE).offset((page - 1) * PAGE_SIZE)).all()

@@ -7,7 +7,7 @@ import numpy as np
 from flask import request
 from sqlalchemy import ColumnElement, Connection, Select, Table, func, select
 
-from app.albums import listed
+from app.albums import listed, listed_among
 from app.documents import Document
 from app.search import QueryError
 from app.search.filters import matching_tracks
@@ -139,10 +139,7 @@ def search() -> Document:
         kind: (number(f"{kind}Offset", 0), number(f"{kind}Count", 20, most=_LONGEST_PAGE))
         for kind in ("artist", "album", "song")
     }
-    named = {table: listed(table) for table in (artists, albums)}
-    for table in named:
-        for word in fold(query.strip('"')).split()[:20]:
-            named[table] = named[table].where(table.c.name_key.contains(word, autoescape=True))
+    named = {table: _named(table, fold(query.strip('"')).split()[:20]) for table in (artists, albums)}
     with catalogue().snapshot() as connection:
         offset, size = pages["artist"]
         people = artist_entries(connection, connection.execute(named[artists].limit(size).offset(offset)).all())
@@ -153,6 +150,11 @@ def search() -> Document:
     if called() == "search2":
         return {"searchResult2": {"artist": people, "album": list(map(as_folder, records)), "song": found}}
     return {"searchResult3": {"artist": people, "album": records, "song": found}}
+
+
+def _named(table: Table, words: list[str]) -> Select[*tuple[Any, ...]]:
+    containing = [table.c.name_key.contains(word, autoescape=True) for word in words]
+    return listed_among(table, *containing) if words else listed(table)
 
 
 def _song_ids(connection: Connection, query: str, offset: int, size: int) -> list[int]:
