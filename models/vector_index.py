@@ -3,6 +3,7 @@
 The search is exhaustive, so filters and the sum of two spaces lose no neighbours.
 """
 
+import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ _FORMAT = 2
 # Every query reads the delta from SQL, and a new base costs a pass over all vectors.
 _LARGEST_DELTA = 1000
 _BATCH_ROWS = 2000
+_building, _reading = threading.Lock(), threading.Lock()
 
 Ids = NDArray[np.int64]
 Vector = NDArray[np.float32]
@@ -108,17 +110,26 @@ def _current(
     connection: Connection, catalogue: Catalogue, space: str, dimensions: int
 ) -> tuple[_Base, dict[int, Vector]]:
     path = _path(catalogue, space, dimensions)
-    base = _load(path)
-    if base and base.index.d == dimensions and base.witness == witness(connection, _rows(space), base.highest_id):
-        newer = _rows(space).where(sound_vectors.c.id > base.highest_id)
-        delta = {row.track_id: row.vector for row in connection.execute(newer.limit(_LARGEST_DELTA + 1))}
-        is_known = (base.places.take(_ids(delta), mode="clip") >= 0) | np.isin(_ids(delta), base.other_ids)
-        expected = len(base.track_ids) + len(base.other_ids) + np.count_nonzero(~is_known)
-        if len(delta) <= _LARGEST_DELTA and _count(connection, space) == expected:
-            return base, delta
-    base = _build(connection, space, dimensions)
-    _save(base, path)
+    if found := _stored(connection, path, space, dimensions):
+        return found
+    # Requests that find the file stale together wait for one of them to build it.
+    with _building:
+        if found := _stored(connection, path, space, dimensions):
+            return found
+        base = _build(connection, space, dimensions)
+        _save(base, path)
     return base, {}
+
+
+def _stored(connection: Connection, path: Path, space: str, dimensions: int) -> tuple[_Base, dict[int, Vector]] | None:
+    base = _load(path)
+    if not base or base.index.d != dimensions or base.witness != witness(connection, _rows(space), base.highest_id):
+        return None
+    newer = _rows(space).where(sound_vectors.c.id > base.highest_id)
+    delta = {row.track_id: row.vector for row in connection.execute(newer.limit(_LARGEST_DELTA + 1))}
+    is_known = (base.places.take(_ids(delta), mode="clip") >= 0) | np.isin(_ids(delta), base.other_ids)
+    expected = len(base.track_ids) + len(base.other_ids) + int(np.count_nonzero(~is_known))
+    return (base, delta) if len(delta) <= _LARGEST_DELTA and _has_count(connection, space, expected) else None
 
 
 @cache
@@ -128,10 +139,14 @@ def _having(space: str) -> TrackNumbers:
     )
 
 
-def _count(connection: Connection, space: str) -> int:
-    return int(np.count_nonzero(_having(space).by_id(connection) > 0))
+def _has_count(connection: Connection, space: str, count: int) -> bool:
+    """The mirror is quick, but can be ahead of what `connection` sees."""
+    if np.count_nonzero(_having(space).by_id(connection) > 0) == count:
+        return True
+    return connection.scalar(_rows(space).with_only_columns(func.count(), maintain_column_froms=True)) == count
 
 
+@cache
 def _rows(space: str) -> Select[*tuple[Any, ...]]:
     return select(*sound_vectors.c["id", "track_id", "vector"]).where(sound_vectors.c.space == space)
 
@@ -169,7 +184,8 @@ def _load(path: Path) -> _Base | None:
         status = path.stat()
     except OSError:
         return None
-    return _read(path, (status.st_ino, status.st_mtime_ns, status.st_size))
+    with _reading:
+        return _read(path, (status.st_ino, status.st_mtime_ns, status.st_size))
 
 
 @lru_cache(maxsize=len(SPACES))
