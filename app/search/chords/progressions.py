@@ -78,7 +78,7 @@ def _playing(
     asked, offset = np.zeros(size + 1, bool), window.start + typed.index(_first(typed))
     for some in found:
         asked[some.track_ids] = True
-    played = Lines(term.part, term.by_degree).played(connection, Pattern(readings), offset, asked)
+    played = Lines(term.part).played(connection, Pattern(readings), offset, asked, by_degree=term.by_degree)
     return [_Found(*(values[played[some.track_ids] >> some.places & 1 > 0] for values in some)) for some in found]
 
 

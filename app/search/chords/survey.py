@@ -12,14 +12,16 @@ from weakref import WeakKeyDictionary
 from sqlalchemy import Connection, Engine, select
 
 from app.search.chords.continuations import Counted, Survey, survey_of
-from app.search.chords.text import ChordText, read_chord_text
+from app.search.chords.lines import Lines
+from app.search.chords.text import ChordText
 from app.search.presence import presence
+from indexer.store.chord_codes import REFRAIN
 from models.archives import load_archive, save_archive
 from models.catalogue import Catalogue
 from models.remembering import remembered
 from models.schema.chord_index import chord_index_stamp
 
-# Above this, reading the library again takes long enough to notice, so it happens behind the answer.
+# Above this, surveying the library again takes long enough to notice, so it happens behind the answer.
 _MOST_CHORDS_AWAITED = 250_000
 _SHARE_LEFT_BEHIND = 0.01
 _ARRAYS = ("roots", "degrees", "borders")
@@ -73,7 +75,7 @@ def _renew(catalogue: Catalogue, in_refrain: bool) -> Survey:
     with slot.renewing, catalogue.snapshot() as connection:
         stamp = _stamp(connection)
         if slot.kept is None or slot.kept.stamp != stamp:
-            slot.kept = _Stamped(stamp, survey_of(read_chord_text(connection, in_refrain)))
+            slot.kept = _Stamped(stamp, survey_of(Lines(REFRAIN if in_refrain else None).by_recording(connection)))
             _save(slot.kept, _path(catalogue, in_refrain))
         return slot.kept.survey
 

@@ -8,19 +8,14 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, Select, func, select
 
 from app.search.language.notation import MOST_CHORDS
 from app.search.language.query import Reading
-from app.search.presence import presence
-from indexer.store.chord_codes import REFRAIN, TRIADS, UNKNOWN_DEGREE
+from indexer.store.chord_codes import TRIADS, UNKNOWN_DEGREE
 from models.packed import narrowed
-from models.schema.chord_index import chord_lines, role_lines
 
 KEYED_CODES = UNKNOWN_DEGREE * len(TRIADS)
-_NEVER, _END = 254, 255
-# Spelled as a line spells a chord, with a letter after those of the degrees.
-_END_SPELLING = "z0"
+_NEVER, END = 254, 255
 # The work on this many stays in the processor's cache, and its memory does not grow with the library.
 _RECORDINGS_PER_PART = 4096
 _CHORDS_COMPARED = 3
@@ -60,40 +55,6 @@ class ChordText:
             yield ChordText(self.roots[codes], self.degrees[codes], borders - borders[0])
 
 
-def read_chord_text(connection: Connection, in_refrain: bool) -> ChordText:
-    library = presence(connection)
-    is_present, originals = library.is_present.tolist(), library.originals.tolist()
-    by_track = joined_lines(REFRAIN if in_refrain else None, "roots", "degrees")
-    rows = sorted(
-        (originals[track_id] or track_id, roots, degrees)
-        for track_id, roots, degrees in connection.execute(by_track)
-        if is_present[track_id]
-    )
-    starts = line_starts([row[1] for row in rows])
-    borders = starts[np.flatnonzero(np.diff([-1, *(recording for recording, _, _ in rows), -2]))]
-    return ChordText(encode([row[1] for row in rows]), encode([row[2] for row in rows]), borders)
-
-
-def joined_lines(part: str | None, *names: str) -> Select[*tuple[Any, ...]]:
-    """Each track's id, and these columns of its lines: all of them, or those in the refrain or in a role."""
-    lines = chord_lines if part in (None, REFRAIN) else role_lines
-    inside = lines.c.role == part if lines is role_lines else lines.c.in_refrain == bool(part)
-    joined = (func.aggregate_strings(lines.c[name], _END_SPELLING) for name in names)
-    return select(lines.c.track_id, *joined).where(inside).group_by(lines.c.track_id)
-
-
-def line_starts(lines: list[str]) -> Places:
-    """Where `encode` puts each, and where the last ends."""
-    return np.cumsum([0, *(len(line) // 2 + 1 for line in lines)])
-
-
-def encode(lines: list[str]) -> Codes:
-    spelled = np.frombuffer(_END_SPELLING.join([*lines, _END_SPELLING * MOST_CHORDS]).encode(), np.uint8)
-    codes = ((spelled[::2] - ord("a")) * len(TRIADS) + spelled[1::2] - ord("0")).astype(np.uint8, copy=False)
-    codes[spelled[::2] == ord(_END_SPELLING[0])] = _END
-    return codes
-
-
 class Pattern:
     """Readings that are transpositions of one another, so that one chord tells which of them is played."""
 
@@ -116,7 +77,7 @@ class Pattern:
         for offset in self._others[_CHORDS_COMPARED if len(self._leads) == 1 else 0 :]:
             starts = starts[self._expected[offset].take(codes[self.lead :].take(starts)) == codes[offset:].take(starts)]
         for offset in self._open:
-            starts = starts[codes[offset:].take(starts) != _END]
+            starts = starts[codes[offset:].take(starts) != END]
         return starts
 
     def _likely(self, codes: Codes) -> NDArray[np.bool_]:
