@@ -87,7 +87,7 @@ def _first_characters(element: Head, compiler: SQLCompiler, **options: Any) -> s
 
 
 def among(column: ColumnElement[int], ids: Iterable[int]) -> ColumnElement[bool]:
-    """As `in_`, for hundreds of ids. They travel as one parameter, which the drivers handle far faster."""
+    """As `in_`, for hundreds of ids. As one parameter they are quicker, and leave no huge statements in the caches."""
     return _Among(column, ",".join(map(str, ids))).as_comparison(1, 2)
 
 

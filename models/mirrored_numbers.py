@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import BigInteger, Column, Connection, Select, cast, select
 
-from models.column_types import Floor
+from models.column_types import Floor, among
 from models.mirror import mirrored
 from models.packed import numbers
 from models.schema.base import track_id_in
@@ -37,7 +37,7 @@ class TrackNumbers:
     def caught_up(self, copy: Numbers, connection: Connection, track_ids: Sequence[int]) -> Numbers:
         cleared = copy.copy()
         cleared[[track_id for track_id in track_ids if track_id < len(copy)]] = UNKNOWN
-        return self._with(cleared, connection, self.rows.where(self.rows.selected_columns[0].in_(track_ids)))
+        return self._with(cleared, connection, self.rows.where(among(self.rows.selected_columns[0], track_ids)))
 
     def _with(self, values: Numbers, connection: Connection, rows: Select[*tuple[Any, ...]]) -> Numbers:
         track_id, value = rows.selected_columns

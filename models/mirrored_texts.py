@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Column, Connection, select
 
+from models.column_types import among
 from models.mirrored_layers import Layered
 from models.packed import counted_from, narrowed
 
@@ -81,28 +82,24 @@ class TrackTexts(Layered[_Words]):
         track_id = self.column.table.c.track_id
         rows = select(track_id, self.column).execution_options(yield_per=_BATCH_ROWS)
         numbers: defaultdict[str, int] = defaultdict(count().__next__)
-        ids: list[int] = []
-        lengths: list[int] = []
-        used = [np.zeros(0, np.int32)]
-        for batch in connection.execute(
-            rows if track_ids is None else rows.where(track_id.in_(track_ids))
-        ).partitions():
-            # A line's last word keeps its line break, so that no phrase runs on into the next line.
-            texts = [f"{_EDGE}{row[1]}{_EDGE}".replace("\0", " ").replace("\n", "\n ") for row in batch]
-            ids += [row[0] for row in batch]
-            lengths += [text.count(" ") + 1 for text in texts]
-            used.append(np.fromiter(map(numbers.__getitem__, " ".join(texts).split(" ")), np.int32))
-        return _indexed(np.array(ids, np.int32), np.array(lengths, np.int64), list(numbers), np.concatenate(used))
+        batches = connection.execute(rows if track_ids is None else rows.where(among(track_id, track_ids))).partitions()
+        split = [_split(batch, numbers) for batch in chain([[]], batches)]
+        ids, holders, positions, used = map(np.concatenate, zip(*split, strict=True))
+        del split
+        spellings = np.frombuffer("\0".join(["", *numbers, ""]).encode(), np.uint8)
+        first_uses, by_word = np.append(0, np.bincount(used).cumsum()), np.argsort(used)
+        return _Words(
+            ids, spellings, np.flatnonzero(spellings == 0)[:-1], first_uses, holders[by_word], positions[by_word]
+        )
 
 
-def _indexed(track_ids: NDArray[np.int32], lengths: NDArray[np.int64], words: list[str], used: NDArray[Any]) -> _Words:
-    """`used` has the words of all texts by their numbers, and `lengths` says how many are each track's."""
-    spellings = np.frombuffer("\0".join(["", *words, ""]).encode(), np.uint8)
-    first_uses = np.append(0, np.bincount(used).cumsum())
-    positions = narrowed(counted_from(np.zeros_like(lengths), lengths))
-    by_word = np.argsort(used)
-    holders = np.repeat(track_ids, lengths)[by_word]
-    return _Words(track_ids, spellings, np.flatnonzero(spellings == 0)[:-1], first_uses, holders, positions[by_word])
+def _split(rows: Sequence[Any], numbers: defaultdict[str, int]) -> tuple[NDArray[Any], ...]:
+    """The track ids, and then for each word in turn its track, its position and its number."""
+    # A line's last word keeps its line break, so that no phrase runs on into the next line.
+    texts = [f"{_EDGE}{row[1]}{_EDGE}".replace("\0", " ").replace("\n", "\n ").split(" ") for row in rows]
+    track_ids, lengths = np.array([row[0] for row in rows], np.int32), np.fromiter(map(len, texts), np.int64)
+    used = np.fromiter(map(numbers.__getitem__, chain.from_iterable(texts)), np.int32)
+    return track_ids, np.repeat(track_ids, lengths), narrowed(counted_from(np.zeros_like(lengths), lengths)), used
 
 
 def places_of(needle: bytes, data: NDArray[np.uint8]) -> NDArray[np.int64]:

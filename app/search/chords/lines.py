@@ -13,6 +13,7 @@ from app.search.language.notation import MOST_CHORDS
 from app.search.presence import presence
 from indexer.analysis.values.results import ROLES
 from indexer.store.chord_codes import REFRAIN, TRIADS
+from models.column_types import among
 from models.mirrored_layers import Layered
 from models.packed import counted_from
 from models.schema.chord_index import chord_lines, role_lines
@@ -65,7 +66,7 @@ class Lines(Layered[_Codes]):
         joined = (func.aggregate_strings(table.c[name], _END_SPELLING) for name in ("roots", "degrees"))
         rows = select(table.c.track_id, *joined).where(inside).group_by(table.c.track_id)
         if track_ids is not None:
-            rows = rows.where(table.c.track_id.in_(track_ids))
+            rows = rows.where(among(table.c.track_id, track_ids))
         batches = connection.execute(rows.execution_options(yield_per=_BATCH_TRACKS)).partitions()
         return _joined([_encoded(*zip(*batch, strict=True)) for batch in batches])
 

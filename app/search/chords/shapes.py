@@ -12,6 +12,7 @@ from sqlalchemy import BigInteger, ColumnElement, Connection, cast, func, select
 
 from app.search.language.query import FULL_SCORE
 from app.search.presence import STATES
+from models.column_types import among
 from models.mirror import is_mirrored
 from models.mirrored_layers import Layered
 from models.packed import Integers, columns, narrowed
@@ -60,9 +61,12 @@ class Shape(Layered[Rows]):
 
     def read_part(self, connection: Connection, track_ids: Sequence[int] | None) -> Rows:
         own = _ROWS.where(progressions.c.shape == self.shape)
-        ids, kinds = columns(
-            connection, own if track_ids is None else own.where(progressions.c.track_id.in_(track_ids))
-        )
+        if track_ids is not None:
+            # Given an equality, SQLite would go through all of the shape's rows.
+            own = _ROWS.where(
+                among(progressions.c.track_id, track_ids), progressions.c.shape.between(self.shape, self.shape)
+            )
+        ids, kinds = columns(connection, own)
         kinds, kind_numbers = np.unique(kinds, return_inverse=True)
         return Rows(ids.astype(np.int32), narrowed(kind_numbers), kinds)
 
@@ -83,7 +87,7 @@ def common_shapes(connection: Connection) -> list[Shape]:
     size = len(STATES.by_id(connection))
     sample = np.random.default_rng(0).choice(size, min(size, _TRACKS_SAMPLED), replace=False).tolist()
     fewest = max(_FEWEST_ROWS_MIRRORED / size, _FEWEST_ROWS_PER_TRACK) * len(sample)
-    sampled = select(progressions.c.shape).where(progressions.c.track_id.in_(sample))
+    sampled = select(progressions.c.shape).where(among(progressions.c.track_id, sample))
     shapes, counts = np.unique(columns(connection, sampled)[0], return_counts=True)
     return [Shape(shape) for shape in shapes[counts >= fewest].tolist()]
 
