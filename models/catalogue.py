@@ -116,6 +116,12 @@ def make_engine(url: URL) -> Engine:
     return engine
 
 
+def shrink_page_caches(engine: Engine) -> None:
+    """For the many connections that a server goes on to open. The system's cache has the same pages."""
+    if engine.dialect.name == "sqlite":
+        event.listen(engine, "connect", lambda connection, _: connection.execute("PRAGMA cache_size = -500"))
+
+
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     # The driver's own transaction handling leaves reads and schema changes outside any transaction.
     connection.isolation_level = None

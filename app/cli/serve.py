@@ -19,7 +19,7 @@ import click
 from sqlalchemy.exc import DBAPIError
 
 from app.cli.wildcards import expand_paths
-from models.catalogue import Catalogue, open_catalogue
+from models.catalogue import Catalogue, open_catalogue, shrink_page_caches
 from models.errors import SabiError
 
 if TYPE_CHECKING:
@@ -88,6 +88,7 @@ def serving(catalogue: Catalogue, options: ServerOptions, jobs: int | None = Non
 
     access, host, port = access_for(options), options.host, options.port
     _share_heaps()
+    shrink_page_caches(catalogue.engine)
     app = create_app(catalogue, access, jobs)
     # Otherwise a collection looks at every object of every module, in the middle of some request.
     gc.freeze()
