@@ -2,7 +2,9 @@
 
 python -m benchmarks.scale DATA FOLDER [--sizes N...] [--postgres URL...]
 
-FOLDER keeps the catalogues for the next run, and needs about 25 GB.
+FOLDER keeps the catalogues for the next run, and needs about 25 GB. The `index` that runs beside the clients drops
+most copies and works of a catalogue of up to 100,000, whose multiplied tracks have no sketches. Delete that one
+before a run that is to be compared.
 """
 
 import argparse
@@ -76,7 +78,8 @@ def recall_at_ten(catalogue: Catalogue, *, narrow: bool) -> float:
         allowed = session.scalars(
             select(Track.id).where(Track.tempo_bpm >= 119.5, Track.tempo_bpm < 120.5) if narrow else select(Track.id)
         ).all()
-        originals = dict(session.execute(select(Track.id, Track.copy_of).where(Track.copy_of.is_not(None))).all())
+        copies = select(Track.id, Track.copy_of).where(Track.copy_of.is_not(None))
+        originals: dict[int, int | None] = dict(session.execute(copies).all())
     ids = np.array([track_id for track_id, _ in spaces[0]])
     recordings = np.array([originals.get(track_id, track_id) for track_id in ids.tolist()])
     vectors = np.hstack([np.array([vector for _, vector in rows]) for rows in spaces])
