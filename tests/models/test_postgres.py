@@ -23,6 +23,7 @@ from models import upgrade
 from models.catalogue import make_engine, open_catalogue, parse_url
 from models.errors import CatalogueError
 from models.tables import LibraryFolder, SavedSearch, Track, TrackText
+from tests import described_tracks
 from tests.libraries import exported, run, run_json
 from tests.servers import POSTGRES, database, needs_postgres
 
@@ -50,7 +51,9 @@ def test_text_is_in_byte_order_and_a_nul_matches_nothing(catalogue):
 
 
 def test_an_artists_page_keeps_to_its_spelling(catalogue):
-    ids = [add_track(catalogue, artist=artist) for artist in ("Air", "AIR", "Beck; Air", "Airs")]
+    with catalogue.writing() as session:
+        artists = ("Air", "AIR", "Beck; Air", "Airs")
+        ids = [described_tracks.add_track(session, "a", path="/a", artist=artist) for artist in artists]
     with catalogue.snapshot() as connection:
         assert matching_tracks(connection, [Tagged("artist", "Air")]).track_ids.tolist() == ids[::2]
 
