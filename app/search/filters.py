@@ -6,7 +6,7 @@ many times as much. Scores are whole ten-thousandths until the end, so both engi
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,8 +24,9 @@ class Hits:
     """What each track is a copy of, or 0."""
     scores: NDArray[np.float64]
 
-    def only(self, kept: NDArray[Any]) -> Self:
-        return type(self)(self.track_ids[kept], self.originals[kept], self.scores[kept])
+    def only(self, is_kept: NDArray[np.bool_]) -> Self:
+        kept = np.flatnonzero(is_kept)
+        return type(self)(self.track_ids.take(kept), self.originals.take(kept), self.scores.take(kept))
 
 
 Masks = dict[tuple[Term, ...], NDArray[np.bool_]]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, case, func, literal, select
 
-from models.mirrored_numbers import UNKNOWN, TrackNumbers
+from models.mirrored_numbers import TrackNumbers
 from models.schema.library import IS_UNHEARD, tracks
 
 # What a track is a copy of, or 0; and one less than minus that while it is missing.
@@ -21,12 +21,12 @@ class Presence:
 
     is_present: NDArray[np.bool_]
     originals: NDArray[np.int32]
-    """What each track is a copy of, or 0."""
+    """What each present track is a copy of, or 0."""
 
 
 def presence(connection: Connection) -> Presence:
     states = STATES.by_id(connection)
-    return Presence(states >= 0, np.where(states == UNKNOWN, 0, np.maximum(states, ~states)))
+    return Presence(states >= 0, states)
 
 
 def unheard_count(connection: Connection) -> int:

@@ -19,6 +19,7 @@ from models.vector_index import DEFAULT_SPACES, Space, Vector, open_space
 
 # The mean squared distance between two tracks in any one space; it stands in for a vector that is absent.
 TYPICAL_DISTANCE = 2.0
+_SAMPLE_STEP = 32
 
 
 def by_likeness(catalogue: Catalogue, connection: Connection, hits: Hits, like: Like) -> Hits:
@@ -90,12 +91,21 @@ def page_of(connection: Connection, hits: Hits, offset: int, limit: int, sort: O
         on_page = hits.only(np.isin(hits.track_ids, ids))
         score_of = dict(zip(on_page.track_ids.tolist(), on_page.scores.tolist(), strict=True))
         return [(track_id, score_of[track_id]) for track_id in ids]
-    lowest = np.partition(hits.scores, -end)[-end]
+    lowest = _highest(hits.scores, end)
     better = hits.only(hits.scores > lowest)
     scores = dict(zip(better.track_ids.tolist(), better.scores.tolist(), strict=True))
     ranked = sorted(first_in_order(connection, better.track_ids, len(scores)), key=lambda track_id: -scores[track_id])
     ranked += first_in_order(connection, hits.track_ids[hits.scores == lowest], end - len(scores))
-    return [(track_id, scores.get(track_id, float(lowest))) for track_id in ranked[offset:]]
+    return [(track_id, scores.get(track_id, lowest)) for track_id in ranked[offset:]]
+
+
+def _highest(scores: NDArray[np.float64], rank: int) -> float:
+    """The score of this rank, from 1. A sample gives a bound first, since partitioning many equal scores is slow."""
+    if len(sample := scores[::_SAMPLE_STEP]) >= rank:
+        bound = np.partition(sample, -rank)[-rank]
+        if len(scores := scores[scores > bound]) < rank:
+            return float(bound)
+    return float(np.partition(scores, -rank)[-rank])
 
 
 def recordings_of(hits: Hits) -> NDArray[np.int64]:

@@ -72,7 +72,10 @@ def _played(text: ChordText, codes: int, find: Callable[[ChordText], Iterable[tu
 
 
 def _degrees_after(text: ChordText, term: Chords) -> Played:
-    patterns = [Pattern([reading]) for reading in term.readings]
+    major, minor = term.readings
+    # Two chords that are one in a mode make its reading shorter.
+    are_alike = [chord is None for chord in major] == [chord is None for chord in minor]
+    patterns = [Pattern(term.readings)] if are_alike else [Pattern([major]), Pattern([minor])]
 
     def following(part: ChordText) -> Iterable[tuple[Places, NDArray[Any]]]:
         for pattern in patterns:

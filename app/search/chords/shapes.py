@@ -18,7 +18,7 @@ from models.mirrored_layers import Layered
 from models.packed import Integers, columns, narrowed
 from models.schema.chord_index import progressions
 
-_TRACKS_SAMPLED, _FEWEST_ROWS_MIRRORED, _FEWEST_ROWS_PER_TRACK = 1000, 5000, 0.1
+_TRACKS_SAMPLED, _FEWEST_ROWS_MIRRORED, _FEWEST_ROWS_PER_TRACK = 1000, 5000, 0.05
 
 
 def _score_of(plays: ColumnElement[int]) -> ColumnElement[int]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from operator import iand, ior
 from typing import Any
 
@@ -18,7 +18,8 @@ KEYED_CODES = UNKNOWN_DEGREE * len(TRIADS)
 _NEVER, END = 254, 255
 # The work on this many stays in the processor's cache, and its memory does not grow with the library.
 _RECORDINGS_PER_PART = 4096
-_CHORDS_COMPARED = 3
+_CHORDS_COMPARED, _MOST_COMPARED = 3, 2
+_all, _any = partial(reduce, iand), partial(reduce, ior)
 
 Codes = NDArray[np.uint8]
 Places = NDArray[np.intp]
@@ -56,25 +57,27 @@ class ChordText:
 
 
 class Pattern:
-    """Readings that are transpositions of one another, so that one chord tells which of them is played."""
+    """Readings of one length that are open at the same places. Their first known chord tells which is played."""
 
     def __init__(self, readings: Sequence[Reading]) -> None:
         self.length = len(readings[0])
-        self.lead, *self._others = (offset for offset, chord in enumerate(readings[0]) if chord)
+        self.lead, *others = (offset for offset, chord in enumerate(readings[0]) if chord)
         self._open = [offset for offset, chord in enumerate(readings[0]) if chord is None]
         spelled = np.array(
             [[code_of(chord.place, chord.triad) if chord else _NEVER for chord in reading] for reading in readings],
             np.uint8,
         )
-        self._leads = spelled[:, self.lead]
-        self._gaps = {offset: np.unique(spelled[:, offset] - self._leads) for offset in self._others[:_CHORDS_COMPARED]}
+        compared, leads = others[:_CHORDS_COMPARED], spelled[:, self.lead]
         self._expected = np.full((self.length, 256), _NEVER, np.uint8)
-        self._expected[:, self._leads] = spelled.T
+        self._expected[:, leads] = spelled.T
+        # A few readings are each compared in full, and many by the gaps between their chords.
+        self._gaps = {at: np.unique(spelled[:, at] - leads) for at in compared if len(readings) > _MOST_COMPARED}
+        self._spellings = [{at: codes[at] for at in (self.lead, *compared)} for codes in spelled]
+        self._unsure = others if self._gaps else others[_CHORDS_COMPARED:]
 
     def starts_in(self, codes: Codes) -> Places:
         starts = np.flatnonzero(self._likely(codes))
-        # With one reading, the chords that were compared are certain.
-        for offset in self._others[_CHORDS_COMPARED if len(self._leads) == 1 else 0 :]:
+        for offset in self._unsure:
             starts = starts[self._expected[offset].take(codes[self.lead :].take(starts)) == codes[offset:].take(starts)]
         for offset in self._open:
             starts = starts[codes[offset:].take(starts) != END]
@@ -83,10 +86,7 @@ class Pattern:
     def _likely(self, codes: Codes) -> NDArray[np.bool_]:
         """Passes over the whole text only compare bytes, which is many times as fast as looking them up."""
         size = len(codes) - MOST_CHORDS
-        leads = codes[self.lead :][:size]
-        if len(self._leads) == 1 or not self._gaps:
-            tests = [(codes[offset:][:size], self._leads + gaps) for offset, gaps in self._gaps.items()]
-            tests.append((leads, self._leads))
-        else:
-            tests = [(codes[offset:][:size] - leads, gaps) for offset, gaps in self._gaps.items()]
-        return reduce(iand, (reduce(ior, (values == one for one in allowed)) for values, allowed in tests))
+        if not self._gaps:
+            return _any(_all(codes[at:][:size] == code for at, code in one.items()) for one in self._spellings)
+        apart = ((codes[at:][:size] - codes[self.lead :][:size], gaps) for at, gaps in self._gaps.items())
+        return _all(_any(values == gap for gap in gaps) for values, gaps in apart)

@@ -8,7 +8,7 @@ from sqlalchemy import delete
 
 from app.cli.search import command
 from app.exports.playlist import m3u
-from app.search import QueryError, ordering, search
+from app.search import QueryError, ordering, ranking, search
 from models.tables import Track
 from tests.systems import not_on_windows
 
@@ -131,3 +131,12 @@ def test_words_moods_and_exclusions_combine(catalogue, add, titles):
     assert titles("blue night -owls -moon") == titles("night calm -bright") == ["Blue Night"]
     assert titles("-night") == ["Blue Day"]
     assert titles("night -bright") == ["Blue Night", "Night"]
+
+
+def test_a_page_is_a_slice_of_the_whole_ranking_whatever_the_ties(catalogue, add, monkeypatch):
+    monkeypatch.setattr(ranking, "_SAMPLE_STEP", 3)
+    for number in range(30):
+        add(f"song {number}", moods={"calm": 0.6 + number * 7 % 4 / 10})
+    whole = search(catalogue, "calm", limit=30)["results"]
+    for limit in range(1, 30):
+        assert search(catalogue, "calm", limit=limit)["results"] == whole[:limit]
