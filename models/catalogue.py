@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import platformdirs
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy import URL, Connection, Engine, QueuePool, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from models.errors import CatalogueError
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _BUSY_TIMEOUT_S = 60
 # Most of the server's threads only send audio. Its background jobs and an index run need connections too.
 _POOL = {"pool_size": 24, "max_overflow": 16, "pool_use_lifo": True}
+_MOST_FULL_CACHES, _FULL_CACHE_KB, _SMALL_CACHE_KB = 3, 2000, 200
 _LARGEST_IDLE_JOURNAL_BYTES = 64 * 2**20
 
 
@@ -117,9 +118,14 @@ def make_engine(url: URL) -> Engine:
 
 
 def shrink_page_caches(engine: Engine) -> None:
-    """For the many connections that a server goes on to open. The system's cache has the same pages."""
+    """While many connections are in use, as in a busy server. The system's cache has the same pages."""
+
+    def resize(connection: sqlite3.Connection, *_: object) -> None:
+        is_busy = isinstance(engine.pool, QueuePool) and engine.pool.checkedout() > _MOST_FULL_CACHES
+        connection.execute(f"PRAGMA cache_size = -{_SMALL_CACHE_KB if is_busy else _FULL_CACHE_KB}")
+
     if engine.dialect.name == "sqlite":
-        event.listen(engine, "connect", lambda connection, _: connection.execute("PRAGMA cache_size = -500"))
+        event.listen(engine, "checkout", resize)
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
