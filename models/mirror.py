@@ -121,6 +121,8 @@ def _is_ahead(connection: Connection, stamps: Sequence[Stamp], latest: Stamp) ->
 
 
 def _caught_up(connection: Connection, source: Source[Copy], copy: Copy, stamp: Stamp) -> Copy | None:
+    if stamp == _latest(connection):
+        return copy
     if connection.scalar(_MARK, {"id": stamp[0]}) != stamp[1]:
         return None
     changed = connection.scalars(_SINCE.limit(MOST_CAUGHT_UP + 1), {"id": stamp[0]}).all()
