@@ -50,7 +50,7 @@ class Pool:
     pieces: Ids
     """The same for copies, and for performances of one work."""
     artists: list[tuple[int, ...]]
-    tracks_by: list[Ids]
+    tracks_by: list[list[int]]
     """Each artist's candidates."""
     durations_s: Floats
     tempi_bpm: Floats
@@ -165,7 +165,7 @@ def _described(
         _points(catalogue, connection, track_ids),
         np.array([-works[one] if one in works else one for one in originals], np.int64),
         [tuple(numbers[name] for name in own) for own in names.values()],
-        [np.array(places) for places in members.values()],
+        list(members.values()),
         np.array(durations_s, np.float32),
         np.array(tempi_bpm, np.float32),
         np.array([24 if key is None else key for key in keys], np.int64),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from markupsafe import Markup
-from sqlalchemy import Row, select
+from sqlalchemy import Row, bindparam, select
 from sqlalchemy.orm import Session
 
 from app.documents import Document
@@ -17,11 +17,17 @@ from indexer.analysis.values.harmony import Key
 from indexer.analysis.values.results import GENRES, Span
 from indexer.analysis.values.results import Section as HeardSection
 from indexer.plan.stages.character import mood_scores, sound_scores
-from models.schema import sound
+from models.schema import form, sound
 from models.schema.sound import loudness
-from models.tables import MoodScores, Refrain, RefrainOccurrence, Section, Track
+from models.tables import MoodScores, Refrain, Track
 
 _MOODS_SHOWN = 3
+_SECTIONS, _REFRAINS = (
+    select(*table.c["track_id", "start_s", "end_s", *more])
+    .where(table.c.track_id.in_(bindparam("ids", expanding=True)))
+    .order_by(*table.primary_key)
+    for table, more in ((form.sections, ("label", "role")), (form.refrain_occurrences, ()))
+)
 
 
 @dataclass(frozen=True)
@@ -65,14 +71,11 @@ def loudness_of(session: Session, track_ids: list[int]) -> dict[int, float]:
 def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTrack]:
     ids = [result["id"] for result in results]
     sections = defaultdict(list)
-    spans = select(Section.track_id, Section.start_s, Section.end_s, Section.label, Section.role).where(
-        Section.track_id.in_(ids)
-    )
-    for track_id, *section in session.connection().execute(spans.order_by(Section.position)).all():
+    for track_id, *section in session.connection().execute(_SECTIONS, {"ids": ids}).all():
         sections[track_id].append(HeardSection(*section))
     refrains = defaultdict(list)
-    for row in session.execute(select(RefrainOccurrence.__table__).where(RefrainOccurrence.track_id.in_(ids))):
-        refrains[row.track_id].append(Span(row.start_s, row.end_s))
+    for track_id, start_s, end_s in session.connection().execute(_REFRAINS, {"ids": ids}).all():
+        refrains[track_id].append(Span(start_s, end_s))
     whole = select(Track, MoodScores, Refrain).outerjoin(MoodScores).outerjoin(Refrain).where(Track.id.in_(ids))
     found = {track.id: (track, moods, refrain) for track, moods, refrain in session.execute(whole)}
     loudnesses, marks = loudness_of(session, ids), marks_of(session.connection(), "track", ids)
@@ -83,14 +86,15 @@ def list_tracks(session: Session, results: Sequence[Document]) -> list[ListedTra
         if result["id"] in found:
             track, moods, refrain = found[result["id"]]
             preview = Span(refrain.preview_start_s, refrain.preview_end_s) if refrain else None
-            form = (sections[track.id], refrains[track.id], preview)
             listed.append(
                 ListedTrack(
                     track,
                     Key(track.key_tonic, track.key_mode).spoken if track.key_mode else None,
                     strongest(mood_scores(moods))[:_MOODS_SHOWN],
                     sounds.get(track.id, []),
-                    *form,
+                    sections[track.id],
+                    refrains[track.id],
+                    preview,
                     [Span(**match) for match in result["matches"]],
                     ["weak match"] * result.get("weak", False) + result["why"],
                     loudnesses.get(track.id),
