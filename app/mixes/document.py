@@ -18,6 +18,7 @@ from app.search.language.query import Like, Term
 from app.search.reader import Reading
 from app.search.readings import best_reading
 from app.search.results import answer, explained
+from app.search.turns import snapshot_in_turn
 from indexer.analysis.values.harmony import Key
 from models.catalogue import Catalogue
 from models.schema.sound import loudness
@@ -29,7 +30,7 @@ _DJ_BREADTH = 3
 
 def mix(catalogue: Catalogue, wish: Wish, within: Sequence[Term] = ()) -> dict[str, Any]:
     seed = secrets.randbelow(10**6) if wish.seed is None else wish.seed
-    with catalogue.snapshot() as connection:
+    with snapshot_in_turn(catalogue) as connection:
         reading = best_reading(connection, wish.query, within)
         liked = tuple(term.track_id for term in reading.terms if isinstance(term, Like))
         if not wish.to:

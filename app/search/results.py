@@ -15,6 +15,7 @@ from app.search.presence import presence, unheard_count
 from app.search.ranking import by_likeness, fold_copies, page_of
 from app.search.reader import Reading
 from app.search.readings import best_reading
+from app.search.turns import snapshot_in_turn
 from models.catalogue import Catalogue
 from models.schema.base import track_id_in
 from models.schema.library import tracks
@@ -35,7 +36,7 @@ def search(
 ) -> dict[str, Any]:
     """One page of the tracks that match `text`, best first. An empty query lists the library."""
     _check(limit, offset, sort)
-    with catalogue.snapshot() as connection:
+    with snapshot_in_turn(catalogue) as connection:
         return _document(catalogue, connection, best_reading(connection, text, within), within, limit, offset, sort)
 
 
@@ -48,7 +49,7 @@ def similar_to(catalogue: Catalogue, like: Like, limit: int) -> dict[str, Any]:
     if like.by not in SIMILARITIES:
         raise QueryError(f"Tracks can be compared by {', '.join(SIMILARITIES[:-1])} or both.")
     _check(limit, 0, None)
-    with catalogue.snapshot() as connection:
+    with snapshot_in_turn(catalogue) as connection:
         reading = Reading((like,), matching_tracks(connection, ()), {})
         return _document(catalogue, connection, reading, (), limit, 0, None)
 

@@ -67,10 +67,11 @@ def album(album_id: int) -> str:
 
 @blueprint.get("/artists/<int:artist_id>")
 def artist(artist_id: int) -> str:
+    with catalogue().snapshot() as connection:
+        shown = row_by_id(connection, schema.artists, artist_id)
+    found = search(catalogue(), "", limit=_TRACKS_SHOWN, sort="album", within=[Tagged("artist_id", str(artist_id))])
     with catalogue().reading() as session:
-        shown = row_by_id(session.connection(), schema.artists, artist_id)
         own, others = (albums_of_artist(session.connection(), artist_id, as_guest=guest) for guest in (False, True))
-        found = search(catalogue(), "", limit=_TRACKS_SHOWN, sort="album", within=[Tagged("artist_id", str(artist_id))])
         shelves = {"Albums": own[: 5 * PAGE_SIZE], "Appears on": others[:PAGE_SIZE]}
         rows = list_tracks(session, found["results"])
         marks = marks_of(session.connection(), "artist", [shown.id]).get(shown.id)
