@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import func, select, update
 
+from app.mixes.facts import load_mix_mirrors
 from app.search.chords.survey import refresh_surveys
 from app.search.fields import load_mirrors
 from benchmarks.multiplying import multiply
@@ -57,6 +58,7 @@ def _warm(catalogue: Catalogue, size: int) -> None:
     refresh_surveys(catalogue, size)
     with catalogue.snapshot() as connection:
         load_mirrors(connection)
+        load_mix_mirrors(connection)
     catalogue.engine.dispose()
 
 

@@ -12,6 +12,7 @@ from app.cli.output import counted, plain
 from app.cli.progress import shown_report
 from app.cli.serve import ServerOptions, server_options, serving, wait_until_stopped
 from app.cli.wildcards import expand_paths
+from app.mixes.facts import load_mix_mirrors
 from app.search.chords.survey import refresh_surveys
 from app.search.fields import load_mirrors
 from app.timecodes import clock
@@ -77,6 +78,7 @@ def command(
         if report.analysed + report.updated > _MOST_LEFT_TO_A_SEARCH:
             with catalogue.snapshot() as connection:
                 load_mirrors(connection)
+                load_mix_mirrors(connection)
         _print_summary(report, time.monotonic() - started)
         if serve:
             wait_until_stopped()

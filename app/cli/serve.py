@@ -123,10 +123,12 @@ def serving(catalogue: Catalogue, options: ServerOptions, jobs: int | None = Non
 
 def _load(catalogue: Catalogue) -> None:
     """So that the first searches need not. One that finds the database gone will say so itself."""
+    from app.mixes.facts import load_mix_mirrors
     from app.search.fields import load_mirrors
 
     with suppress(DBAPIError), catalogue.snapshot() as connection:
         load_mirrors(connection)
+        load_mix_mirrors(connection)
 
 
 def listening_sockets(host: str, port: int) -> list[socket.socket]:

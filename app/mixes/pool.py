@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, case, select
+from sqlalchemy import Connection, select
 
+from app.mixes.facts import LEADS, facts_of
 from app.search import QueryError
 from app.search.filters import Hits
 from app.search.language.query import Like
@@ -14,27 +15,16 @@ from app.search.presence import STATES
 from app.search.ranking import TYPICAL_DISTANCE, Seed, fold_copies
 from models.catalogue import Catalogue
 from models.column_types import among
-from models.mirrored_numbers import TrackNumbers
 from models.schema.albums import credits
-from models.schema.library import tracks
 from models.schema.sound import sound_vectors
 from models.schema.works import recordings
-from models.text import name_key
 from models.vector_index import DEFAULT_SPACES, Ids, open_space
 
 Floats = NDArray[np.float32]
 
-LEADS = TrackNumbers(
-    "lead-artists",
-    select(credits.c.track_id, credits.c.artist_id).where(~credits.c.is_album_artist, credits.c.position == 0),
-)
 _FEWEST, _PER_STEP, _MOST_RANKED, _WAYPOINTS = 400, 8, 20_000, 8
 # What a query's whole score counts for, beside distances.
 _SCORE_WEIGHT = 3.0
-_FACTS = select(
-    *tracks.c["id", "copy_of", "artist", "duration_s", "tempo_bpm"],
-    (tracks.c.key_tonic + case((tracks.c.key_mode == "minor", 12), else_=0)).label("key"),
-)
 
 
 @dataclass(frozen=True)
@@ -137,23 +127,18 @@ def _varied(ranked: Ids, leads: NDArray[np.int32], most: int, count: int) -> Ids
 def _described(
     catalogue: Catalogue, connection: Connection, track_ids: Ids, costs: Floats, progress: Floats | None
 ) -> Pool:
-    ids = track_ids.tolist()
-    rows = connection.execute(_FACTS.where(among(tracks.c.id, ids)).order_by(tracks.c.id)).all()
-    if len(rows) < len(ids):
-        raise QueryError(f"There is no track {min(set(ids) - {row.id for row in rows})}.")
-    _, copies, credited, durations_s, tempi_bpm, keys = zip(*rows, strict=True) if rows else [()] * 6
-    originals = [copy_of or track_id for copy_of, track_id in zip(copies, ids, strict=True)]
+    ids, facts = track_ids.tolist(), facts_of(connection, track_ids)
+    originals = facts.recordings.tolist()
     works: dict[int, int] = dict(
         connection.execute(select(recordings).where(among(recordings.c.track_id, originals))).all()
     )
-    leads = {name: name_key(name).partition(" feat")[0] for name in set(credited) if name}
-    names = {track_id: {leads[name]} if name else set[object]() for track_id, name in zip(ids, credited, strict=True)}
+    names = {track_id: {name} - {0} for track_id, name in zip(ids, facts.names.tolist(), strict=True)}
     listed = select(credits.c.track_id, credits.c.artist_id).where(
         among(credits.c.track_id, ids), ~credits.c.is_album_artist
     )
     for track_id, artist_id in connection.execute(listed).all():
         names[track_id].add(artist_id)
-    members: dict[object, list[int]] = {}
+    members: dict[int, list[int]] = {}
     for place, own in enumerate(names.values()):
         for name in own:
             members.setdefault(name, []).append(place)
@@ -166,9 +151,9 @@ def _described(
         np.array([-works[one] if one in works else one for one in originals], np.int64),
         [tuple(numbers[name] for name in own) for own in names.values()],
         list(members.values()),
-        np.array(durations_s, np.float32),
-        np.array(tempi_bpm, np.float32),
-        np.array([24 if key is None else key for key in keys], np.int64),
+        facts.durations_s,
+        facts.tempi_bpm,
+        facts.keys.astype(np.int64),
     )
 
 

@@ -8,9 +8,11 @@ import pytest
 from sqlalchemy import insert
 
 from app.mixes import Wish, mix
+from app.mixes.facts import facts_of
 from app.search import QueryError
 from app.web import create_app
 from models.errors import NotFoundError
+from models.schema.library import tracks
 from models.schema.works import recordings, works
 from tests.described_tracks import add_track, file_all
 from tests.libraries import run, run_json
@@ -163,3 +165,19 @@ def test_the_page_names_its_seed_and_keeps_its_form_after_a_mistake(catalogue, f
     assert "Mix from Artist " in client.get("/mix?from_artist=1").text
     refusal = client.get("/mix?from=2&q=bpm:abc")
     assert refusal.status_code == 400 and 'value="bpm:abc"' in refusal.text
+
+
+def test_the_mirrored_facts_follow_changes(catalogue):
+    with catalogue.writing() as session:
+        ids = np.array([add_track(session, name, path=f"/{name}", artist=name, tempo_bpm=100) for name in "abc"])
+    with catalogue.snapshot() as connection:
+        assert len({*facts_of(connection, ids).names}) == 3
+    with catalogue.writing() as session:
+        session.execute(tracks.update().where(tracks.c.title == "b").values(tempo_bpm=None, artist="A feat. C"))
+        session.execute(tracks.delete().where(tracks.c.title == "c"))
+    with catalogue.snapshot() as connection:
+        facts = facts_of(connection, ids[:2])
+        assert np.isnan(facts.tempi_bpm).tolist() == [False, True]
+        assert facts.names[0] == facts.names[1]
+        with pytest.raises(QueryError, match=f"no track {ids[2]}"):
+            facts_of(connection, ids)
