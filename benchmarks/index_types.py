@@ -2,12 +2,14 @@
 
 python -m benchmarks.index_types DATA FOLDER [--sizes N...]
 
-FOLDER holds the catalogues of `benchmarks.scale`. A size takes the first tracks of the largest.
+FOLDER holds the catalogues of `benchmarks.scale`. A size takes the first vectors of the largest, and passages that
+are cut anew from the tracks that were written.
 """
 
 import argparse
 import time
 from collections.abc import Iterator
+from itertools import cycle, islice
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ from numpy.typing import NDArray
 from sqlalchemy import select
 
 from benchmarks.same_work import SAMPLE_RATE, entries
+from benchmarks.varied_tracks import shuffled
 from indexer.analysis.dsp.spectra import compute_spectra
 from indexer.analysis.values.results import Floats, Sketch
 from indexer.analysis.works.same_work.sketch import sketch_track
@@ -120,7 +123,10 @@ def main() -> None:
     with open_catalogue(max(args.folder.glob("[0-9]*"), key=lambda home: int(home.name))).reading() as session:
         textures = select(tables.SoundVector.vector).where(tables.SoundVector.space == "texture")
         vectors = np.array(session.scalars(textures.order_by(tables.SoundVector.id)).all())
-        passages = list(session.scalars(select(tables.Sketch.passages).order_by(tables.Sketch.id)))
+    with open_catalogue(args.folder / "written").reading() as session:
+        written = [Sketch(one.chroma, one.bands, one.passages) for one in session.scalars(select(tables.Sketch))]
+    random = np.random.default_rng(0)
+    passages = [shuffled(sketch, random).passages for sketch in islice(cycle(written), max(args.sizes))]
     print("| Tracks | Type | Build, s | MB | Query, ms | Recall@10 | Among 10% | Among 1% |\n" + "|---" * 8 + "|")
     for size in args.sizes:
         for row in similar_rows(vectors[:size]):
