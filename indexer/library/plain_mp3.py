@@ -29,6 +29,8 @@ _XING_MARK = re.compile(rb"(?:Xing|Info)\0\0\0")
 # Its count of frames, and the three bytes that state the encoder's delay and padding.
 _LAME_HEADER = re.compile(rb"(?:Xing|Info)\0\0\0\x0f(.{4}).{108}(?:LAME|Lav[fc]).{17}(.{3})", re.DOTALL)
 _DECODER_DELAY = 529
+# iTunes states its padding in this comment, which only some releases of FFmpeg follow.
+_ITUNES_PADDING = b"iTunSMPB"
 # The decoder passes over a damaged frame in silence unless it ends the packet. It also passes over this.
 _PACKET_END = b"TAG\0"
 
@@ -66,7 +68,7 @@ def read_plain_mp3(file: BinaryIO, opening: list[Packet]) -> PlainMp3 | None:
     data = file.read()
     end = len(data) - _ID3V1_BYTES * data[-_ID3V1_BYTES:].startswith(b"TAG")
     version, rate = first[1] >> 3 & 3, first[2] >> 2 & 3
-    if version not in _RATES_HZ or rate == 3:
+    if version not in _RATES_HZ or rate == 3 or data.find(_ITUNES_PADDING, 0, start) >= 0:
         return None
     edges, place, length_of = [start], start, _frame_lengths(version, rate).get
     while length := length_of(data[place : place + 3]):

@@ -44,6 +44,11 @@ def test_only_an_unbroken_run_of_frames_is_plain(tmp_path, monkeypatch, edit, is
     assert is_read_in_bulk_to_the_same_end(edited(written(tmp_path / "a.mp3"), edit), monkeypatch) == is_plain
 
 
+def test_the_padding_that_itunes_states_is_left_to_ffmpeg(tmp_path, monkeypatch):
+    path = written(tmp_path / "a.mp3", tags={"iTunSMPB": " 00000000 00000210 00000A00 0000000000040000"})
+    assert not is_read_in_bulk_to_the_same_end(path, monkeypatch)
+
+
 @pytest.mark.parametrize("number", [3, -33, -1])
 def test_a_damaged_frame_costs_only_itself_and_is_counted(tmp_path, monkeypatch, number):
     path = written(tmp_path / "a.mp3")
