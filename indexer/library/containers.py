@@ -10,7 +10,7 @@ import numpy as np
 
 _CHUNK_BYTES = 2**20
 _ASF_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
-_ID3V1_BYTES = 128
+ID3V1_BYTES = 128
 _MOST_CHUNKS = 1000
 _ID3V2_HEADER = re.compile(rb"ID3[\2-\4]\0[\0\x10\x20\x40\x50\x60\x80\x90\xc0][\0-\x7f]{4}(?:[A-Z][A-Z0-9]{2}|\0\0)")
 _OGG_HEADER_BYTES, _LARGEST_OGG_PAGE_BYTES = 27, 65307
@@ -109,8 +109,8 @@ def trailing_tags(file: BinaryIO) -> dict[bytes, list[int]]:
         if read_at(file, end - 32, 8) == b"APETAGEX" and (tag := _tag_marked_at(file, end - 32)):
             found[b"APETAGEX"].append(end - 32)
             end = tag.start
-        elif read_at(file, end - _ID3V1_BYTES, 3) == b"TAG":
-            found[b"TAG"].append(end := end - _ID3V1_BYTES)
+        elif read_at(file, end - ID3V1_BYTES, 3) == b"TAG":
+            found[b"TAG"].append(end := end - ID3V1_BYTES)
         elif read_at(file, end - 9, 9) == b"LYRICS200" and (tag := _tag_marked_at(file, end - 9)):
             end = tag.start
         elif (footer := read_at(file, end - 10, 10)).startswith(b"3DI") and end >= 20 + synchsafe(footer[6:]):
@@ -162,8 +162,8 @@ def _tags(file: BinaryIO, size: int) -> list[range]:
     marks = (b"ID3", b"APETAGEX", b"LYRICS")
     tags = [tag for place in _places(file, size, marks) if (tag := _tag_marked_at(file, place)) and tag.start >= 0]
     # Three letters turn up in audio by chance, so ID3v1 counts only at the end or beside another tag.
-    places = [size - _ID3V1_BYTES, *(tag.stop for tag in tags), *(tag.start - _ID3V1_BYTES for tag in tags)]
-    return tags + [range(place, place + _ID3V1_BYTES) for place in places if read_at(file, place, 3) == b"TAG"]
+    places = [size - ID3V1_BYTES, *(tag.stop for tag in tags), *(tag.start - ID3V1_BYTES for tag in tags)]
+    return tags + [range(place, place + ID3V1_BYTES) for place in places if read_at(file, place, 3) == b"TAG"]
 
 
 def _tag_marked_at(file: BinaryIO, place: int) -> range | None:

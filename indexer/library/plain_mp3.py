@@ -14,12 +14,14 @@ from typing import Any, BinaryIO, TypeAlias
 
 import av
 
+from indexer.library.containers import ID3V1_BYTES, read_at
+
 Packet: TypeAlias = "av.Packet[Any]"
 
 # Enough for the longest delay that a header can state.
 OPENING_FRAMES = 10
 _FEWEST_FRAMES, _LARGEST_BYTES, _FRAMES_PER_PACKET = 100, 30_000_000, 32
-_LONGEST_FRAME_BYTES, _ID3V1_BYTES = 1441, 128
+_LONGEST_FRAME_BYTES = 1441
 _MPEG_1_KBPS = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
 _MPEG_2_KBPS = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
 # By the header's two bits for the version.
@@ -62,14 +64,13 @@ class PlainMp3:
 def read_plain_mp3(file: BinaryIO, opening: list[Packet]) -> PlainMp3 | None:
     """`opening` holds FFmpeg's first packets."""
     start, first = opening[0].pos, bytes(opening[0])
-    if start is None or len(first) < 3 or file.seek(0, os.SEEK_END) > _LARGEST_BYTES:
+    if start is None or len(first) < 3 or (size := file.seek(0, os.SEEK_END)) > _LARGEST_BYTES:
         return None
-    file.seek(0)
-    data = file.read()
-    end = len(data) - _ID3V1_BYTES * data[-_ID3V1_BYTES:].startswith(b"TAG")
     version, rate = first[1] >> 3 & 3, first[2] >> 2 & 3
-    if version not in _RATES_HZ or rate == 3 or data.find(_ITUNES_PADDING, 0, start) >= 0:
+    if version not in _RATES_HZ or rate == 3 or _ITUNES_PADDING in read_at(file, 0, start):
         return None
+    data = read_at(file, 0, size)
+    end = len(data) - ID3V1_BYTES * data[-ID3V1_BYTES:].startswith(b"TAG")
     edges, place, length_of = [start], start, _frame_lengths(version, rate).get
     while length := length_of(data[place : place + 3]):
         edges.append(place := place + length)
