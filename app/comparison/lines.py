@@ -8,7 +8,6 @@ import numpy as np
 from app.comparison.bars import bar_at, bar_name
 from app.comparison.loading import LoadedWork, Notes
 from app.documents import Document
-from indexer.analysis.values.performance import COURSE_STEP_S
 from indexer.analysis.values.results import Floats, Span
 from indexer.analysis.works.balance.melodies import folded_notes
 from indexer.library.playback.passages import PLAYBACK_RATE, faded, read_passage
@@ -78,8 +77,7 @@ def render_line(loaded: LoadedWork, track_id: int, passage: Span, line: str, bes
     notes = notes_of_line(loaded, line, best, track_id)
     start_s, end_s = np.interp([passage.start_s, passage.end_s], alignment.reference_s, alignment.recording_s).tolist()
     end_s = min(end_s, start_s + 2 * LONGEST_PASSAGE_S)
-    played = recording.rendition.played[int(passage.start_s / COURSE_STEP_S) : int(passage.end_s / COURSE_STEP_S) + 1]
-    if end_s - start_s < 0.1 or not played.any():
+    if end_s - start_s < 0.1 or not recording.rendition.share_played(passage):
         raise SabiError(f"Track {track_id} does not play that passage.")
     blocks = list(read_passage(Path(track.path), track.offset_s + start_s, track.offset_s + end_s))
     tuning_cents = track.tuning_cents or 0.0

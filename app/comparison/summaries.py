@@ -90,14 +90,10 @@ def _manner(portrait: Portrait, against: str, bpm: float | None, has_score: bool
 
 
 def _form(own: Rendition, score: Score | None) -> Iterator[str]:
-    def share_played(span: Span) -> float:
-        steps = own.played[int(span.start_s / COURSE_STEP_S) : int(span.end_s / COURSE_STEP_S) + 1]
-        return float(steps.mean()) if len(steps) else 0.0
-
     taken, left_out, explained = [], [], []
     for first, again in repeats_in(score) if score else ():
         # Either time may be the one that an unrepeated passage was aligned with.
-        times = round(share_played(first) + share_played(again))
+        times = round(own.share_played(first) + own.share_played(again))
         name = place_name(score, first)
         taken += [name] * (times == 2)
         left_out += [name] * (times == 1)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexer.analysis.values.performance import COURSE_STEP_S, Alignment
-from indexer.analysis.values.results import Floats, Times
+from indexer.analysis.values.results import Floats, Span, Times
 
 LEAST_CONFIDENCE = 0.5
 _LEAST_AGREEMENT, _LEAST_SHARE_OF_USUAL = 0.3, 0.55
@@ -40,6 +40,10 @@ class Rendition:
         for span in self.alignment.extra:
             played &= (edges_s[1:] <= span.start_s) | (edges_s[:-1] >= span.end_s)
         return played
+
+    def share_played(self, span: Span) -> float:
+        steps = self.played[int(span.start_s / COURSE_STEP_S) : int(span.end_s / COURSE_STEP_S) + 1]
+        return float(steps.mean()) if len(steps) else 0.0
 
     @property
     def sure(self) -> NDArray[np.bool_]:
